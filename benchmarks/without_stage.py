@@ -16,15 +16,18 @@ def nothing(*_: object) -> None:
 
 
 def all_dropped(relaxation: Any) -> object:
-    from railflow.solver.columns import Choice
+    from railflow.solver.formulation.columns import Choice
 
     return Choice.of(relaxation.problem.drop, relaxation.problem.count)
 
 
 # What to replace in `railflow.solver`, and by what.
 STAGES = {
-    "warm-up": ("relaxation.warm_up", lambda problem, _: 0 * problem.room),
-    "balancing-and-smoothing": ("relaxation.Relaxation._is_large", lambda _: False),
+    "warm-up": ("relaxation.column_generation.warm_up", lambda problem, _: 0 * problem.room),
+    "balancing-and-smoothing": (
+        "relaxation.column_generation.Relaxation._is_large",
+        lambda _: False,
+    ),
     "dive": ("search.dive", all_dropped),
     "shared-routes": ("search.Search._share_routes", nothing),
     "exchange": ("search.exchange", lambda _, choice, __: choice),

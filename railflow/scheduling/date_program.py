@@ -9,9 +9,9 @@ from railflow.model.routes import Array
 from railflow.scheduling.choices import Choices
 from railflow.scheduling.day_tables import Table
 from railflow.scheduling.ledger import ROUNDING
-from railflow.solver.exact import solve_exactly
-from railflow.solver.highs import solve_patiently
-from railflow.solver.linear import Model
+from railflow.solver.milp.highs import solve_patiently
+from railflow.solver.milp.model import Model
+from railflow.solver.proof.exact import solve_exactly
 from railflow.solver.watch import Watch
 
 

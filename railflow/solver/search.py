@@ -7,21 +7,21 @@ from random import Random
 import numpy as np
 import pandas as pd
 
-from railflow.solver.aims import FEW_ITEMS, Incumbent
-from railflow.solver.columns import Choice
-from railflow.solver.dive import dive, dive_at_random
-from railflow.solver.exchange import exchange
-from railflow.solver.greedy import cleared, repair
-from railflow.solver.items import common_step
-from railflow.solver.negotiation import Negotiation
-from railflow.solver.neighbourhoods import combine, improve
+from railflow.solver.formulation.aims import FEW_ITEMS, Incumbent
+from railflow.solver.formulation.columns import Choice
+from railflow.solver.formulation.items import common_step
+from railflow.solver.formulation.problem import Problem
+from railflow.solver.formulation.rows import LOST
+from railflow.solver.heuristics.diving import dive, dive_at_random
+from railflow.solver.heuristics.exchange import exchange
+from railflow.solver.heuristics.greedy import cleared, repair
+from railflow.solver.heuristics.negotiation import Negotiation
+from railflow.solver.heuristics.neighbourhood_search import combine, improve
+from railflow.solver.heuristics.repacking import Packing, vary_routes
 from railflow.solver.options import Options
 from railflow.solver.patience import BRIEF, Patience, Stall
-from railflow.solver.problem import Problem
-from railflow.solver.proving import Effort, prove
-from railflow.solver.relaxation import Dual, Relaxation
-from railflow.solver.repacking import Packing, vary_routes
-from railflow.solver.rows import LOST
+from railflow.solver.proof.enumeration import Effort, prove
+from railflow.solver.relaxation.column_generation import Dual, Relaxation
 from railflow.solver.watch import PROVEN, Watch
 
 FEW_SECTIONS = 600

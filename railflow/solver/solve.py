@@ -7,13 +7,13 @@ import numpy as np
 from railflow.model.costs import Costs
 from railflow.model.network import Network
 from railflow.model.routes import Array, Routes
-from railflow.solver.aims import Aims, Incumbent
-from railflow.solver.columns import NOWHERE, Choice
-from railflow.solver.greedy import cleared, greedy, repair
-from railflow.solver.items import numbered
+from railflow.solver.formulation.aims import Aims, Incumbent
+from railflow.solver.formulation.columns import NOWHERE, Choice
+from railflow.solver.formulation.items import numbered
+from railflow.solver.formulation.problem import Problem
+from railflow.solver.formulation.rows import MOVES
+from railflow.solver.heuristics.greedy import cleared, greedy, repair
 from railflow.solver.options import Options
-from railflow.solver.problem import Problem
-from railflow.solver.rows import MOVES
 from railflow.solver.search import GRACE, QUICK, Search, ServiceSearch
 from railflow.solver.watch import PROVEN, Watch
 

@@ -10,7 +10,7 @@ from itertools import combinations
 import pytest
 
 import railflow
-from railflow.solver import highs
+from railflow.solver.milp import highs
 
 HARD = """
 import random, threading, warnings, railflow

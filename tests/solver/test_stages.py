@@ -14,14 +14,14 @@ from scipy.sparse import eye_array, kron
 
 import railflow
 from railflow.model.costs import Costs
-from railflow.solver import relaxation
-from railflow.solver.aims import Aims
-from railflow.solver.columns import Choice
-from railflow.solver.greedy import cleared, greedy
-from railflow.solver.negotiation import Negotiation
+from railflow.solver.formulation.aims import Aims
+from railflow.solver.formulation.columns import Choice
+from railflow.solver.formulation.problem import Problem
+from railflow.solver.heuristics.greedy import cleared, greedy
+from railflow.solver.heuristics.negotiation import Negotiation
+from railflow.solver.heuristics.repacking import Packing, vary_routes
 from railflow.solver.options import Options
-from railflow.solver.problem import Problem
-from railflow.solver.repacking import Packing, vary_routes
+from railflow.solver.relaxation import column_generation as relaxation
 from railflow.solver.watch import Watch
 
 

@@ -12,11 +12,11 @@ from random import Random
 import numpy as np
 
 from railflow.model.routes import Array
-from railflow.solver.columns import Choice, least_of_each
-from railflow.solver.items import common_step
-from railflow.solver.pricing import shared_trips
-from railflow.solver.problem import Problem
-from railflow.solver.rows import MOVES
+from railflow.solver.formulation.columns import Choice, least_of_each
+from railflow.solver.formulation.items import common_step
+from railflow.solver.formulation.problem import Problem
+from railflow.solver.formulation.rows import MOVES
+from railflow.solver.relaxation.pricing import shared_trips
 from railflow.solver.watch import Watch
 
 STEPS = 2000  # of one cooling

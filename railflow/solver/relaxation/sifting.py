@@ -9,12 +9,12 @@ from functools import partial
 import numpy as np
 
 from railflow.model.routes import Array
-from railflow.solver.columns import Choice, least_of_each
-from railflow.solver.highs import side_by_side
-from railflow.solver.linear import Model, solve_lp
-from railflow.solver.problem import Problem
-from railflow.solver.remainder import Remainder
-from railflow.solver.rows import LOST, MOVES
+from railflow.solver.formulation.columns import Choice, least_of_each
+from railflow.solver.formulation.problem import Problem
+from railflow.solver.formulation.rows import LOST, MOVES
+from railflow.solver.milp.highs import side_by_side
+from railflow.solver.milp.model import Model, solve_lp
+from railflow.solver.relaxation.master import Remainder
 from railflow.solver.watch import Watch
 
 WORKING = 1500  # columns of each sort in one LP

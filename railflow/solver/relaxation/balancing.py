@@ -7,11 +7,11 @@ Lagrangian method). One sweep thus moves the prices many times, where an LP move
 import numpy as np
 
 from railflow.model.routes import Array
-from railflow.solver.columns import Choice
-from railflow.solver.pricing import shared_trips
-from railflow.solver.problem import Problem
-from railflow.solver.remainder import Remainder
-from railflow.solver.rows import MOVES
+from railflow.solver.formulation.columns import Choice
+from railflow.solver.formulation.problem import Problem
+from railflow.solver.formulation.rows import MOVES
+from railflow.solver.relaxation.master import Remainder
+from railflow.solver.relaxation.pricing import shared_trips
 from railflow.solver.watch import Watch
 
 # Surcharges and rises are for each 100% of overload, in typical costs of a section.

@@ -9,7 +9,7 @@ from railflow.model.network import Network
 from railflow.model.routes import Array, Routes
 from railflow.model.track import tolerance
 from railflow.routing.skeleton import Skeleton
-from railflow.solver.items import common_step
+from railflow.solver.formulation.items import common_step
 
 # After the capacities, one row counts moves and one the firm tons that are dropped.
 MOVES, LOST = -2, -1

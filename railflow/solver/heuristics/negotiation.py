@@ -12,9 +12,9 @@ import numpy as np
 
 from railflow.model.routes import Array, Routes
 from railflow.routing.finder import SingleSearch
-from railflow.solver.columns import Choice
-from railflow.solver.problem import Problem
-from railflow.solver.rows import MOVES
+from railflow.solver.formulation.columns import Choice
+from railflow.solver.formulation.problem import Problem
+from railflow.solver.formulation.rows import MOVES
 from railflow.solver.watch import Watch
 
 # In typical costs of a section: the surcharge for overfilling a row, and its rise in one round.

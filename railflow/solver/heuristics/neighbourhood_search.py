@@ -4,11 +4,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from railflow.model.routes import Array
-from railflow.solver.columns import Choice, least_of_each
-from railflow.solver.highs import solve_briefly
-from railflow.solver.linear import improve_by_milp
-from railflow.solver.problem import Problem
-from railflow.solver.relaxation import Dual
+from railflow.solver.formulation.columns import Choice, least_of_each
+from railflow.solver.formulation.problem import Problem
+from railflow.solver.milp.highs import solve_briefly
+from railflow.solver.milp.model import improve_by_milp
+from railflow.solver.relaxation.column_generation import Dual
 from railflow.solver.watch import Watch
 
 AT_ONCE = 2  # fixed, so that the plan does not depend on the number of cores

@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from railflow.model.routes import Array, Routes
-from railflow.solver.columns import NOWHERE, Choice
-from railflow.solver.problem import Problem
-from railflow.solver.rows import LOST
+from railflow.solver.formulation.columns import NOWHERE, Choice
+from railflow.solver.formulation.problem import Problem
+from railflow.solver.formulation.rows import LOST
 from railflow.solver.watch import Watch
 
 # Routes are searched for a batch of shipments at once. Where one has filled by its turn, it is

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from railflow.solver.columns import NOWHERE, Choice
-from railflow.solver.problem import Aim, Problem
-from railflow.solver.rows import LOST
+from railflow.solver.formulation.columns import NOWHERE, Choice
+from railflow.solver.formulation.problem import Aim, Problem
+from railflow.solver.formulation.rows import LOST
 
 PROHIBITIVE = 100  # times what a ton can cost otherwise
 THRIFT = 1e-3  # of a typical penalty: the cost of a section where hauls cost nothing

@@ -8,13 +8,13 @@ import pandas as pd
 
 from railflow.model.routes import Array, Routes
 from railflow.routing.alternatives import Lister, TooManyRoutes
-from railflow.solver.columns import Choice
-from railflow.solver.exact import solve_exactly
-from railflow.solver.highs import solve_patiently
-from railflow.solver.items import numbered
-from railflow.solver.problem import Problem
-from railflow.solver.relaxation import Dual
-from railflow.solver.rows import LOST, MOVES
+from railflow.solver.formulation.columns import Choice
+from railflow.solver.formulation.items import numbered
+from railflow.solver.formulation.problem import Problem
+from railflow.solver.formulation.rows import LOST, MOVES
+from railflow.solver.milp.highs import solve_patiently
+from railflow.solver.proof.exact import solve_exactly
+from railflow.solver.relaxation.column_generation import Dual
 from railflow.solver.watch import Watch
 
 

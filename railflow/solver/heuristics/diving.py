@@ -3,10 +3,10 @@
 import numpy as np
 
 from railflow.model.routes import Array
-from railflow.solver.columns import Choice, least_of_each
-from railflow.solver.greedy import cleared, take_what_fits
-from railflow.solver.problem import Problem
-from railflow.solver.relaxation import Relaxation
+from railflow.solver.formulation.columns import Choice, least_of_each
+from railflow.solver.formulation.problem import Problem
+from railflow.solver.heuristics.greedy import cleared, take_what_fits
+from railflow.solver.relaxation.column_generation import Relaxation
 
 LOOK = 0.3  # the share of a later dive's stages that search for routes; most are known by then
 PRECISION = 1e-4  # of the LPs on the way down

@@ -14,8 +14,8 @@ from scipy.optimize import Bounds
 from scipy.sparse import csr_array, hstack, vstack
 
 from railflow.model.routes import Array
-from railflow.solver.items import common_step
-from railflow.solver.linear import Model, Outcome, call_milp
+from railflow.solver.formulation.items import common_step
+from railflow.solver.milp.model import Model, Outcome, call_milp
 
 FIRST_DIGIT, DIGIT, MOST_DIGITS = 100_000, 10_000, 4
 LARGEST_COST = 1e8  # which HiGHS tells from one that differs by its `TOLERANCE`

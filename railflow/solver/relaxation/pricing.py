@@ -6,8 +6,8 @@ import numpy as np
 
 from railflow.model.routes import Array
 from railflow.routing.finder import Found, Trips
-from railflow.solver.items import numbered
-from railflow.solver.problem import Problem
+from railflow.solver.formulation.items import numbered
+from railflow.solver.formulation.problem import Problem
 from railflow.solver.watch import Watch
 
 CLOSE = 1e-13  # costs that differ by less than this share are equal

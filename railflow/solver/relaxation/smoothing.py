@@ -13,8 +13,8 @@ from scipy.sparse import csr_array, diags_array
 from scipy.sparse.linalg import LinearOperator, cg
 
 from railflow.model.routes import Array
-from railflow.solver.columns import Choice, least_of_each
-from railflow.solver.remainder import Remainder
+from railflow.solver.formulation.columns import Choice, least_of_each
+from railflow.solver.relaxation.master import Remainder
 from railflow.solver.watch import Watch
 
 SAMPLE = 100_000  # items from which it is judged how the loads answer to the prices

@@ -12,13 +12,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from railflow.model.routes import Array
-from railflow.solver.balancing import balance, warm_up
-from railflow.solver.columns import Choice
-from railflow.solver.pricing import price
-from railflow.solver.problem import Problem
-from railflow.solver.remainder import Remainder
-from railflow.solver.sifting import Sifter
-from railflow.solver.smoothing import Smoother
+from railflow.solver.formulation.columns import Choice
+from railflow.solver.formulation.problem import Problem
+from railflow.solver.relaxation.balancing import balance, warm_up
+from railflow.solver.relaxation.master import Remainder
+from railflow.solver.relaxation.pricing import price
+from railflow.solver.relaxation.sifting import Sifter
+from railflow.solver.relaxation.smoothing import Smoother
 from railflow.solver.watch import Watch
 
 SIMPLEX_ITEMS, SIMPLEX_WORK = 15_000, 2_000_000  # work is items times full rows

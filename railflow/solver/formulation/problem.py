@@ -13,11 +13,11 @@ from railflow.model.network import Network
 from railflow.model.routes import Array
 from railflow.routing.finder import Finder, Trips
 from railflow.routing.skeleton import Skeleton
-from railflow.solver.columns import NOWHERE, Choice, Columns, RoutePool, least_of_each
-from railflow.solver.items import Items, numbered
-from railflow.solver.linear import Model
+from railflow.solver.formulation.columns import NOWHERE, Choice, Columns, RoutePool, least_of_each
+from railflow.solver.formulation.items import Items, numbered
+from railflow.solver.formulation.rows import LOST, MOVES, Rows
+from railflow.solver.milp.model import Model
 from railflow.solver.options import Options
-from railflow.solver.rows import LOST, MOVES, Rows
 
 
 @dataclass(frozen=True)

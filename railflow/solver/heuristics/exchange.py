@@ -7,9 +7,9 @@ and bound meets such a set by luck; trying every combination of two halves finds
 import numpy as np
 
 from railflow.model.routes import Array
-from railflow.solver.columns import Choice, least_of_each
-from railflow.solver.problem import Problem
-from railflow.solver.relaxation import Dual
+from railflow.solver.formulation.columns import Choice, least_of_each
+from railflow.solver.formulation.problem import Problem
+from railflow.solver.relaxation.column_generation import Dual
 
 HALF = 16  # shipments that may come onto the link, and as many that may leave it
 

@@ -18,7 +18,7 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, partial
 from typing import TypeVar
 
-from railflow.solver.linear import Model, Outcome
+from railflow.solver.milp.model import Model, Outcome
 from railflow.solver.watch import Watch
 
 T = TypeVar("T")

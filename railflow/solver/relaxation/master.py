@@ -3,8 +3,8 @@
 import numpy as np
 
 from railflow.model.routes import Array
-from railflow.solver.columns import least_of_each
-from railflow.solver.problem import Problem
+from railflow.solver.formulation.columns import least_of_each
+from railflow.solver.formulation.problem import Problem
 
 
 class Remainder:

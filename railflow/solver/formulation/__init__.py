@@ -1,0 +1,1 @@
+"""The model: items, candidate routes (columns), knapsack rows and objectives."""

@@ -1,0 +1,1 @@
+"""Primal heuristics: ways to find and improve a plan in whole lots."""

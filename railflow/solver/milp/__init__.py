@@ -1,0 +1,1 @@
+"""Linear and integer programs as arrays, and the calls to HiGHS through SciPy."""

@@ -1,0 +1,1 @@
+"""The exact search that closes the gap between the plan and the bound."""

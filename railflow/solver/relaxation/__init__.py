@@ -1,0 +1,1 @@
+"""The LP relaxation over all routes, which gives prices and the lower bound."""
