@@ -57,8 +57,8 @@ def _verdict(problems: tuple[str, ...], notices: tuple[Notice, ...]) -> dict[str
         "format_version": 1,
         "valid": not problems,
         "problems": problems,
-        "warnings": [each.text for each in notices if each.warning],
-        "notices": [each.text for each in notices if not each.warning],
+        "warnings": [each.message for each in notices if each.warning],
+        "notices": [each.message for each in notices if not each.warning],
     }
 
 

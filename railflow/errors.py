@@ -4,27 +4,63 @@ import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import TypedDict, Unpack
 
 from railflow.model.notice import Notice
+from railflow.model.remedy import Remedy
 
 MOST_PROBLEMS = 30
 
 
+class Details(TypedDict, total=False):
+    """What a notice or an error has besides its text. `Notice` explains each."""
+
+    code: str
+    table: str
+    row: int | None
+    column: str
+    remedy: Remedy | None
+
+
 class InputError(ValueError):
-    """Input that cannot be used. The message names the place, the value and the remedy."""
+    """Input that cannot be used. The message names the place, the value and the remedy.
+
+    `faults` has the same as values, one for each thing that is wrong, each with a `text`, `code`,
+    `table`, `row`, `column` and `remedy`.
+    """
+
+    def __init__(self, text: str = "", **details: Unpack[Details]) -> None:
+        super().__init__(text)
+        self.faults: tuple[Notice, ...] = (Notice(str(text), warning=True, **details),)
+
+    def __str__(self) -> str:
+        return self.faults[0].message
 
 
 class FaultyNetwork(InputError):
     """Everything that is wrong with a network's files, found in one go."""
 
     def __init__(
-        self, problems: Iterable[str], notices: Iterable[Notice] = (), subject: str = "the network"
+        self,
+        problems: Iterable[Notice | str],
+        notices: Iterable[Notice] = (),
+        subject: str = "the network",
     ) -> None:
-        self.problems, self.notices, self.subject = tuple(problems), tuple(notices), subject
-        super().__init__(self.problems, self.notices, subject)
+        super().__init__()
+        self.faults = tuple(
+            each if isinstance(each, Notice) else Notice(each, warning=True) for each in problems
+        )
+        self.notices = tuple(notices)
+        self.subject = subject
+        self.args = (self.faults, self.notices, subject)  # pickling makes it anew from these
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        """The message of each fault."""
+        return tuple(fault.message for fault in self.faults)
 
     def __str__(self) -> str:
-        if len(self.problems) == 1:
+        if len(self.faults) == 1:
             return self.problems[0]
         return "\n  ".join([f"{self.subject} has several problems:", *self.problems])
 
@@ -36,11 +72,13 @@ class Findings:
     problems: list[str] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
 
-    def note(self, text: str) -> None:
-        self.notices.append(Notice(text))
+    def note(self, text: str, **details: Unpack[Details]) -> None:
+        """Say how something was read."""
+        self.notices.append(Notice(text, **details))
 
-    def warn(self, text: str) -> None:
-        self.notices.append(Notice(text, warning=True))
+    def warn(self, text: str, **details: Unpack[Details]) -> None:
+        """Say that something is probably wrong."""
+        self.notices.append(Notice(text, warning=True, **details))
 
     @contextmanager
     def gathering(self) -> Iterator[None]:

@@ -70,7 +70,7 @@ def assumptions(
         *(Fact(label, text) for label, text in brief.items() if text),
         *(Fact(label, text, depth=Depth.PAGE) for label, text in further.items()),
         *(
-            Fact("Warning" if n.warning else "Notice", n.text, alarm=n.warning, depth=Depth.PAGE)
+            Fact("Warning" if n.warning else "Notice", n.message, alarm=n.warning, depth=Depth.PAGE)
             for n in remarks
         ),
     ]

@@ -47,7 +47,7 @@ def describe_network(network: Network) -> Description:
     if waiting := int((~network.running).sum()):
         fate = "to be placed when planning" if network.placed is None else "unserved"
         facts.append(Fact("Without a route", count(waiting, "shipment"), f", {fate}"))
-    facts += [Fact("Warning", each.text, alarm=True) for each in network.notices if each.warning]
+    facts += [Fact("Warning", each.message, alarm=True) for each in network.notices if each.warning]
     return Description("Network", network.settings.name, facts, [_links(Names(network), units)], [])
 
 

@@ -1,17 +1,47 @@
 """A remark on the input, which travels with a network or a result."""
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+
+from railflow.model.remedy import Remedy
 
 
 @dataclass(frozen=True)
 class Notice:
-    """How input was read or, as a warning, what is probably wrong with it."""
+    """How input was read or, as a warning, what is probably wrong with it.
+
+    Attributes
+    ----------
+    text
+        What was found, with its place. `message` adds the remedy.
+    code
+        The kind of finding, such as "unknown-unit". Programs go by this, and never by the text.
+    table, row, column
+        Where it was found, as far as that is known: the kind of table ("links"), the row as a
+        spreadsheet numbers it, and the header as it was typed.
+    remedy
+        What to do about it.
+    """
 
     text: str
     warning: bool = False
+    _: KW_ONLY
+    code: str = ""
+    table: str = ""
+    row: int | None = None
+    column: str = ""
+    remedy: Remedy | None = None
+
+    @property
+    def message(self) -> str:
+        """The text and the remedy, whose options are worded in the terms of the front end."""
+        if self.remedy is None:
+            return self.text
+        if self.text.endswith((".", "?", "!")):
+            return f"{self.text} {self.remedy}"
+        return f"{self.text}. {self.remedy}"
 
     def __str__(self) -> str:
-        return f"{'warning' if self.warning else 'notice'}: {self.text}"
+        return f"{'warning' if self.warning else 'notice'}: {self.message}"
 
 
 @dataclass(frozen=True)
