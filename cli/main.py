@@ -1,6 +1,7 @@
 """The `railflow` command."""
 
 import os
+import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -16,11 +17,16 @@ from railflow.cli import (
     todays_routes,
     verification,
 )
-from railflow.cli.exit_status import BAD_INPUT, INTERRUPTED
+from railflow.cli.exit_status import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED
 from railflow.cli.streams import guard_streams
 from railflow.cli.terminal import example, note
 from railflow.errors import InputError
 from railflow.version import __version__
+
+OUR_FAULT = (
+    f"internal error: this is a fault in railflow {__version__}, not in your input. "
+    "Please report it with the lines above."
+)
 
 
 class Railflow(click.Group):
@@ -47,8 +53,14 @@ def _told_plainly() -> Iterator[None]:
     except MemoryError:
         message = "error: the memory ran out. Close other programs, or use fewer --jobs."
         status = BAD_INPUT
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, click.Abort):
         message, status = "interrupted", INTERRUPTED
+    except (click.ClickException, click.exceptions.Exit):
+        raise
+    except Exception:
+        for line in traceback.format_exc().splitlines():
+            note(line)
+        message, status = OUR_FAULT, INTERNAL_ERROR
     note(message)
     raise click.exceptions.Exit(status)
 

@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any
 
-from railflow.errors import InputError
+from railflow.extras import require_extra
 from railflow.formats.archives import unpacked_name
 from railflow.formats.decoding import InputFile
 from railflow.formats.sheet import Number, Sheet, cell
@@ -26,15 +25,8 @@ class Feature:
     parts: Sequence[Array] = ()  # each has rows of x and y
 
 
-def require_extra(place: object) -> None:
-    for package in ("shapely", "pyproj", "pyogrio"):
-        try:
-            import_module(package)
-        except ImportError:
-            raise InputError(
-                f"{place} is a GIS layer, which needs the gis extra. "
-                "Install it with: pip install 'railflow[gis]'"
-            ) from None
+def require_gis(place: object) -> None:
+    require_extra("gis", "shapely", "pyproj", "pyogrio", needed_by=f"the GIS layer {place}")
 
 
 def layer_sheets(file: InputFile, name: str, features: Sequence[Feature], crs: str) -> list[Sheet]:

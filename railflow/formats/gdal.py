@@ -12,7 +12,7 @@ from railflow.errors import InputError
 from railflow.formats import guards
 from railflow.formats.archives import files_in, read_bytes
 from railflow.formats.decoding import InputFile
-from railflow.formats.features import AREAS, LINES, POINTS, Feature, layer_sheets, require_extra
+from railflow.formats.features import AREAS, LINES, POINTS, Feature, layer_sheets, require_gis
 from railflow.formats.sheet import Sheet
 
 _SHAPEFILE, _SQLITE = b"\x00\x00\x27\x0a", b"SQLite format 3\x00"
@@ -55,7 +55,7 @@ def read_geopackage(file: InputFile) -> list[Sheet]:
 
 def _require(file: InputFile, mark: bytes, name: str) -> None:
     """GDAL goes by content, and some of its formats would have it open other files."""
-    require_extra(file.path)
+    require_gis(file.path)
     if not file.data.startswith(mark):
         raise InputError(f"{file.path} is not a {name}, or is damaged. Export it again.")
 

@@ -15,7 +15,7 @@ from railflow.formats.features import (
     USUAL,
     Feature,
     layer_sheets,
-    require_extra,
+    require_gis,
 )
 from railflow.formats.sheet import Sheet
 from railflow.model.routes import Array
@@ -31,7 +31,7 @@ def recognises(data: bytes) -> bool:
 
 
 def read(file: InputFile) -> list[Sheet]:
-    require_extra(file.path)
+    require_gis(file.path)
     content = file.json()
     content = content if isinstance(content, dict) else {}
     listed = [content] if content.get("type") == "Feature" else content.get("features")

@@ -11,6 +11,7 @@ from railflow.description.elements import Wishes
 from railflow.description.freight import find_column
 from railflow.description.of_result import Result, describe
 from railflow.errors import InputError
+from railflow.extras import require_extra
 from railflow.keywords import checked_keywords
 from railflow.model.network import Network
 from railflow.plans.explain import explain as explain_shipment
@@ -98,11 +99,6 @@ def check_report(path: Path, network: Network, subject: str, protect: Iterable[P
 
 
 def renderer(name: str) -> Any:
-    try:
-        return importlib.import_module(f"railflow.reports.{name}")
-    except ModuleNotFoundError as error:
-        if not str(error.name).startswith("matplotlib"):
-            raise
-        raise InputError(
-            "figures need railflow's `plot` extra. Install it with: pip install matplotlib"
-        ) from None
+    if name == "figure":
+        require_extra("plot", "matplotlib", needed_by="a figure")
+    return importlib.import_module(f"railflow.reports.{name}")

@@ -14,6 +14,7 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 from railflow.errors import InputError
+from railflow.extras import require_extra
 from railflow.model.network import Network
 from railflow.studies.answer import Answer
 from railflow.studies.job import Job
@@ -31,13 +32,9 @@ class ClusterError(InputError):
 
 class Cluster(Workers):
     def __init__(self, network: Network, address: str) -> None:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError(
-                "a scheduler needs railflow's `cluster` extra. Install it with: "
-                'pip install "dask[distributed]"'
-            ) from None
+        require_extra("cluster", "distributed", needed_by="a scheduler")
+        from distributed import Client
+
         self.address, self.slots = address, 1
         self._staffed, self._call = time.monotonic(), _portable_call()
         self._stack = ExitStack()

@@ -19,6 +19,7 @@ import pandas as pd
 from railflow.errors import InputError
 from railflow.formats.delimited import FORMULA
 from railflow.formats.sheet import cell
+from railflow.writing.termination import unwinding_on_termination
 
 _SIGNED_NUMBER = re.compile(r"[-+]\d+(\.\d+)?")
 _REMEDIES: dict[int | None, str] = {
@@ -146,7 +147,7 @@ def _write(files: Mapping[Path, bytes]) -> None:
         folder = next(iter(files)).parent
         raise InputError(f"two files in {folder} are links to one file. Remove one of the links.")
     drafts = {target: _draft_name(target) for target in targets}
-    with _making({target.parent for target in targets}):
+    with unwinding_on_termination(), _making({target.parent for target in targets}):
         try:
             for target, data in targets.items():
                 _draft(drafts[target], data, target)

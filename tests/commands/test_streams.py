@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 
@@ -85,3 +86,36 @@ def test_json_in_pieces_is_the_json_in_one(monkeypatch, capsys):
     data = {"a": [], "b": {}, 'c"\x1b[31m': [1, [2], {"d": None}, "é", 5.5], "e": {"f": [True]}}
     terminal.print_json(data)
     assert capsys.readouterr().out == json.dumps(data) + "\n"
+
+
+@pytest.mark.parametrize(
+    ("ending", "step"), [("SIGTERM", "pathlib.Path.write_bytes"), ("SIGHUP", "os.replace")]
+)
+def test_termination_while_writing_leaves_the_folder_as_it_was(ending, step, cli, tmp_path):
+    cli(*CUT, "--out", tmp_path)
+    before = {file.name: file.read_bytes() for file in tmp_path.iterdir()}
+    script = f"""
+import os, pathlib, signal
+from railflow.cli.main import run
+signal.signal(signal.{ending}, signal.SIG_DFL)
+usual, calls = {step}, []
+def signalled(*arguments):
+    calls.append(usual(*arguments))
+    if len(calls) == 3:
+        signal.raise_signal(signal.{ending})
+{step} = signalled
+run()
+"""
+    closure = ["event", "closure", "--link", "2-5", "--out", tmp_path]
+    result = subprocess.run([sys.executable, "-c", script, *closure], capture_output=True)
+    assert result.returncode == -signal.Signals[ending]
+    assert {file.name: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+def test_an_internal_error_is_not_called_a_faulty_plan(cli, monkeypatch, tmp_path):
+    cli(*CUT, "--out", tmp_path)
+    monkeypatch.setattr("railflow.plans.verify.verify", lambda *_: 1 / 0)
+    result = cli("verify", tmp_path)
+    assert result.exit_code == 70
+    assert "ZeroDivisionError" in result.stderr
+    assert result.stderr.splitlines()[-1].startswith("internal error")

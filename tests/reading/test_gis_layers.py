@@ -377,7 +377,7 @@ railflow.load(sys.argv[2])
     command = [sys.executable, "-c", script, tmp_path / "mine", path]
     result = subprocess.run(command, capture_output=True, text=True)
     assert np.allclose(json.loads(result.stdout), projected(bend), atol=1e-6, rtol=0)
-    assert "pip install 'railflow[gis]'" in result.stderr
+    assert "needs railflow's `gis` extra" in result.stderr
 
 
 def test_a_long_shape_fits_a_spreadsheets_cell(tmp_path):

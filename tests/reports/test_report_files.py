@@ -119,7 +119,7 @@ def test_an_impossible_report_is_refused_before_the_solve(cli, tmp_path, monkeyp
 def test_a_missing_plot_extra_names_its_install_command(cli, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     monkeypatch.delitem(sys.modules, "railflow.reports.figure", raising=False)
-    assert "pip install matplotlib" in cli(*CUT, "--report", tmp_path / "x.png").stderr
+    assert "pip install 'matplotlib" in cli(*CUT, "--report", tmp_path / "x.png").stderr
 
 
 def test_figures(awkward, names, tmp_path):

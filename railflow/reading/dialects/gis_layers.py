@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from railflow.errors import InputError, suggest
-from railflow.formats.features import LAST_POINT, LINES, POINTS, UNKNOWN, require_extra
+from railflow.formats.features import LAST_POINT, LINES, POINTS, UNKNOWN, require_gis
 from railflow.formats.geojson import FEATURE_ID
 from railflow.formats.sheet import Sheet, fold, key, objects
 from railflow.model.shapes import line_parts
@@ -80,7 +80,7 @@ def _as_layer(sheet: Sheet, draft: Draft) -> Sheet:
     top, header = find_header(sheet, LINKS, draft)
     if not header.lacks:
         return sheet
-    require_extra(sheet.place)
+    require_gis(sheet.place)
     top = top if header.columns else above_first_line
     cells, rows = sheet.cells[top:].copy(), sheet.rows[top:]
     shapes = {row - 1: line_parts(text) for row, text in zip(rows, cells[:, column], strict=True)}
