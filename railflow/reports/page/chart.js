@@ -1,4 +1,6 @@
 // Bars or curves over a horizontal axis of figures or dates.
+import { RULE, SLATE, element, figure, key } from "./common.js";
+
 function shape(tag, attributes, ...children) {
   const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
   for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
@@ -15,7 +17,7 @@ function scaleOf(values, from, to, tickCount) {
   return Object.assign((value) => from + (value - low) / span * (to - from), { ticks });
 }
 
-function chartFigure(chart, width) {
+export function chartFigure(chart, width) {
   const keys = chart.legend.map(([colour, text]) => element("li", {}, key(colour, "", 10), text));
   const legend = element("ul", { className: "legend", hidden: !keys.length }, ...keys);
   return element("figure", {}, element("figcaption", {}, chart.title), legend, drawChart(chart, width));

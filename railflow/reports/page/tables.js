@@ -1,82 +1,127 @@
-// A sortable, searchable table. Rows are laid out a page at a time, as there may be many thousands.
-function tableSection({ title, note, columns, links, routes }, map) {
-  const PAGE = 200, PRINTED = 1000, all = [...columns[0].cells.keys()];
-  const collator = new Intl.Collator("en", { numeric: true });
-  const body = element("tbody"), count = element("span"), cut = element("p", { className: "cut" });
-  const more = element("button", { className: "more", onclick: () => fill(PAGE) }, "Show more");
-  const search = element("input", { type: "search", placeholder: "Search", oninput: () => refill() });
-  search.setAttribute("aria-label", `Search ${title}`);
-  const widths = columns.map((column) => columnWidth(column, all.slice(0, PRINTED)));
-  const styles = columns.map(({ numeric, form }, n) => numeric ? "numeric" : form === "date" ? "date" : widths[n].style);
-  let rows = all;
+// A sortable, searchable table. Rows are laid out a page at a time, as there may be 200,000.
+import { element, figure, textOf } from "./common.js";
 
-  function choose(row, index) {
-    const clear = () => row.classList.remove("chosen");
-    if (routes) map.selectMove(routes[index], textOf(columns[0], index), clear);
-    else map.selectLinks(links[index], textOf(columns.find(({ numeric }) => !numeric), index), clear);
-    row.classList.add("chosen");
+const PAGE = 200;
+const PRINTED = 1000;
+
+// `actionOf(row)` gives what a click on that row does, or null. The action is handed a function
+// that takes the row's highlight off again.
+export function tableSection({ title, note, columns }, actionOf = () => null) {
+  const sorted = [...columns[0].cells.keys()];
+  let found = sorted;
+  const body = element("tbody");
+  const count = element("span");
+  const cut = element("p", { className: "cut" });
+  const more = element("button", { className: "more", onclick: () => fill(PAGE) }, "Show more");
+  const search = element("input", { type: "search", placeholder: "Search", ariaLabel: `Search ${title}`, oninput: () => refill() });
+  const widths = columns.map((column) => columnWidth(column, sorted.slice(0, PRINTED)));
+  const styles = columns.map((column, place) => {
+    if (column.numeric) return "numeric";
+    return column.form === "date" ? "date" : widths[place].style;
+  });
+
+  function rowElement(row) {
+    const cells = columns.map((column, place) => element("td", { className: styles[place] }, textOf(column, row)));
+    const made = element("tr", {}, ...cells);
+    const action = actionOf(row);
+    if (!action) return made;
+    made.tabIndex = 0;
+    made.title = "Show on the map";
+    onPress(made, () => {
+      action(() => made.classList.remove("chosen"));
+      made.classList.add("chosen");
+    });
+    return made;
   }
 
   function fill(number) {
     const shown = body.children.length;
-    body.append(...rows.slice(shown, shown + number).map((index) => {
-      const row = element("tr", {}, ...columns.map((column, n) => element("td", { className: styles[n] }, textOf(column, index))));
-      if (map && (index < routes?.length || links?.[index].length)) Object.assign(row, {
-        tabIndex: 0,
-        title: "Show on the map",
-        onclick: () => choose(row, index),
-        onkeydown: (event) => { if (event.key === "Enter") choose(row, index); },
-      });
-      return row;
-    }));
-    more.hidden = cut.hidden = body.children.length === rows.length;
-    cut.textContent = `These are the first ${figure(body.children.length)} of ${figure(rows.length)} rows. A workbook report has them all.`;
+    body.append(...found.slice(shown, shown + number).map(rowElement));
+    more.hidden = body.children.length === found.length;
+    cut.hidden = more.hidden;
+    cut.textContent = `These are the first ${figure(body.children.length)} of ${figure(found.length)} rows. A workbook report has them all.`;
   }
 
   function refill() {
     const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
-    rows = all.filter((index) => words.every((word) => columns.some((column) =>
-      String(cellOf(column, index) ?? "").toLowerCase().includes(column.numeric ? word.replaceAll(",", "") || word : word))));
-    count.textContent = (words.length ? `${figure(rows.length)} of ` : "") + figure(all.length);
+    found = words.reduce((rows, word) => rowsWith(word, columns, rows), sorted);
+    count.textContent = (words.length ? `${figure(found.length)} of ` : "") + figure(sorted.length);
     body.replaceChildren();
     fill(PAGE);
   }
 
   function sort(heading, column) {
-    const order = heading.getAttribute("aria-sort"), falling = order ? order === "ascending" : column.numeric;
-    for (const each of headings) each.removeAttribute("aria-sort");
-    heading.setAttribute("aria-sort", falling ? "descending" : "ascending");
-    const size = (cell) => typeof cell === "string" ? Number.MAX_VALUE : cell ?? -Number.MAX_VALUE;
-    const compare = column.numeric ? (a, b) => size(a) - size(b) : collator.compare;
-    all.sort((a, b) => (falling ? -1 : 1) * compare(cellOf(column, a), cellOf(column, b)));
+    const falling = heading.ariaSort ? heading.ariaSort === "ascending" : column.numeric;
+    for (const each of headings) each.ariaSort = null;
+    heading.ariaSort = falling ? "descending" : "ascending";
+    const keys = sortKeys(column);
+    sorted.sort(falling ? (a, b) => keys[b] - keys[a] : (a, b) => keys[a] - keys[b]);
     refill();
   }
 
-  const headings = columns.map((column, n) => {
+  const headings = columns.map((column, place) => {
     const unit = column.unit ? [" ", element("small", {}, column.unit)] : [];
     // Chromium leaves a real button blank where it repeats the headings on paper.
     const button = element("span", { role: "button", tabIndex: 0 }, column.name);
-    const heading = element("th", { className: styles[n] }, button, ...unit);
-    heading.onclick = () => sort(heading, column);
-    heading.onkeydown = (event) => { if (event.key === "Enter") sort(heading, column); };
+    const heading = element("th", { className: styles[place] }, button, ...unit);
+    onPress(heading, () => sort(heading, column));
     return heading;
   });
-  search.hidden = count.hidden = all.length < 8;
+  search.hidden = sorted.length < 8;
+  count.hidden = search.hidden;
   refill();
-  addEventListener("beforeprint", () => fill(Math.max(0, PRINTED - body.children.length)));
   const about = element("div", {}, element("h2", {}, title, " ", count), element("p", { className: "note" }, note));
-  const table = element("table", { hidden: !all.length }, element("thead", {}, element("tr", {}, ...headings)), body);
+  const table = element("table", { hidden: !sorted.length }, element("thead", {}, element("tr", {}, ...headings)), body);
   const width = widths.reduce((sum, { letters }) => sum + letters + 1.5, 0);
   table.classList.toggle("wide", width > 120);
   // Paper does not scroll, so a table that cannot wrap to its width is printed smaller.
   table.style.setProperty("--shrink", Math.min(1, 108 / width));
-  return element("section", {}, element("div", { className: "bar" }, about, search), element("div", { className: "scroll" }, table, more, cut));
+  const bar = element("div", { className: "bar" }, about, search);
+  const section = element("section", {}, bar, element("div", { className: "scroll" }, table, more, cut));
+  section.fillForPaper = () => fill(Math.max(0, PRINTED - body.children.length));
+  return section;
+}
+
+// What a row is called on the map: its first text.
+export function rowName({ columns }, row) {
+  return textOf(columns.find(({ numeric }) => !numeric) ?? columns[0], row);
+}
+
+function onPress(target, action) {
+  target.onclick = action;
+  target.onkeydown = (event) => {
+    if (event.key === "Enter") action();
+  };
+}
+
+// Each text of a column is searched once, however many rows have it.
+function rowsWith(word, columns, rows) {
+  const digits = word.replaceAll(",", "") || word;
+  const tests = columns.map(({ texts, cells }) => {
+    if (!texts) return (row) => String(cells[row] ?? "").includes(digits);
+    const holds = texts.map((text) => text.toLowerCase().includes(word));
+    return (row) => holds[cells[row]];
+  });
+  return rows.filter((row) => tests.some((test) => test(row)));
+}
+
+// A number for each row. Blanks come lowest among figures, and words such as "unlimited" highest.
+function sortKeys({ texts, cells }) {
+  if (!texts) return cells.map((cell) => typeof cell === "string" ? Number.MAX_VALUE : cell ?? -Number.MAX_VALUE);
+  const { compare } = new Intl.Collator("en", { numeric: true });
+  const rankOfText = new Int32Array(texts.length);
+  const alphabetical = [...texts.keys()].sort((a, b) => compare(texts[a], texts[b]));
+  alphabetical.forEach((text, rank) => {
+    rankOfText[text] = rank;
+  });
+  return cells.map((text) => rankOfText[text]);
 }
 
 // The letters that a column needs where its text wraps, and how that text may wrap.
 function columnWidth(column, rows) {
-  const texts = rows.map((row) => textOf(column, row)), longest = (words) => Math.max(0, ...words.map((word) => word.length));
-  const word = longest([column.name, column.unit.replaceAll(" ", "_"), ...texts].map((text) => text.split(" ").reduce((a, b) => a.length > b.length ? a : b)));
+  const longest = (texts) => texts.reduce((most, text) => Math.max(most, text.length), 0);
+  const texts = rows.map((row) => textOf(column, row));
+  const word = longest([column.unit, ...[column.name, ...texts].flatMap((text) => text.split(" "))]);
   const line = longest(texts);
   if (column.numeric) return { letters: Math.max(word, line), style: "" };
   if (word > 24) return { letters: 24, style: "long unbroken" };
