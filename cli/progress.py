@@ -1,5 +1,6 @@
-"""A status line on stderr for long runs, shown only in a terminal."""
+"""A status line on stderr for long runs, shown only in a terminal, and the log of the stages."""
 
+import logging
 import math
 import shutil
 import sys
@@ -7,10 +8,26 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+import click
+
 from railflow.solver.watch import Progress
 from railflow.wording import figure, inert
 
 QUIET = 0.5  # seconds; a shorter run shows nothing
+
+log = logging.getLogger("railflow")
+
+
+def log_stages(context: click.Context, _: click.Parameter, verbose: bool) -> None:
+    """Send the library's log to stderr until the command ends."""
+    if not verbose:
+        return
+    handler = logging.StreamHandler(sys.stderr)
+    level = log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    context.call_on_close(lambda: log.removeHandler(handler))
+    context.call_on_close(lambda: log.setLevel(level))
 
 
 @contextmanager
@@ -20,6 +37,8 @@ def status_line() -> Iterator[Callable[[str], None]]:
 
     def show(text: str) -> None:
         nonlocal shown
+        if log.isEnabledFor(logging.INFO):
+            return  # the log tells the same, and the two would overwrite each other
         if sys.stderr.isatty() and time.monotonic() - started > QUIET:
             text = inert(text)[: shutil.get_terminal_size().columns - 1]
             print("\r" + text.ljust(shown), end="", file=sys.stderr, flush=True)

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from railflow.cli.progress import log_stages
 from railflow.solver.options import CHOICES
 
 Command = Callable[..., None]
@@ -30,6 +31,21 @@ GAP = click.option(
     metavar="SHARE",
     help="Stop once the plan is proven this near to the best: 0.05 is 5%.  "
     "[default: 0 for a small problem, else 0.0001 or less]",
+)
+PATIENCE = click.option(
+    "--patience",
+    type=click.Choice(CHOICES["patience"]),
+    help="How long to search on without progress.  [default: normal; patient with --time-limit]",
+)
+SEED = click.option(
+    "--seed", type=int, default=0, metavar="N", help="Start the search's random draws from N."
+)
+VERBOSE = click.option(
+    "--verbose",
+    is_flag=True,
+    expose_value=False,
+    callback=log_stages,
+    help="Log each stage of the search on stderr.",
 )
 LOT = click.option(
     "--lot",
@@ -69,6 +85,8 @@ _SOLVE = {
     ),
     "time_limit": TIME_LIMIT,
     "gap": GAP,
+    "patience": PATIENCE,
+    "seed": SEED,
     "max_moves": click.option(
         "--max-moves", type=int, metavar="N", help="Reroute at most N shipments or lots."
     ),
@@ -113,4 +131,4 @@ def gathered(
 
 
 # The keywords of `divert` as flags. The command gets them as one dict, `options`.
-solve_options = stacked(*_SOLVE.values(), gathered("options", _SOLVE, dict))
+solve_options = stacked(*_SOLVE.values(), VERBOSE, gathered("options", _SOLVE, dict))

@@ -8,7 +8,17 @@ from railflow.cli.help_groups import GroupedHelp
 from railflow.cli.network_options import NetworkSource, network_options
 from railflow.cli.output import Output, output_options
 from railflow.cli.progress import solve_progress
-from railflow.cli.shared_options import COST, GAP, JSON, LOT, TIME_LIMIT, stacked
+from railflow.cli.shared_options import (
+    COST,
+    GAP,
+    JSON,
+    LOT,
+    PATIENCE,
+    SEED,
+    TIME_LIMIT,
+    VERBOSE,
+    stacked,
+)
 from railflow.cli.terminal import example, note, print_json, say
 
 DEFAULT = "paper-maintenance"
@@ -72,7 +82,9 @@ def paths(
 @click.command(
     cls=GroupedHelp, epilog=example("railflow assign --network paper-maintenance --out today")
 )
-@stacked(network_options, COST, TIME_LIMIT, GAP, LOT, output_options(save=True))
+@stacked(
+    network_options, COST, TIME_LIMIT, GAP, PATIENCE, SEED, VERBOSE, LOT, output_options(save=True)
+)
 def assign(source: NetworkSource, output: Output, **given: Any) -> None:
     """Show today's routing and link loads.
 

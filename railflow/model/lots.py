@@ -4,8 +4,7 @@ import numpy as np
 
 from railflow.model.network import Network
 from railflow.model.routes import Array
-
-ROUNDING = 1e-12  # of a volume; a smaller remainder is none
+from railflow.model.tolerances import ROUNDING
 
 
 def lot_sizes(network: Network, default: float | str | None) -> Array:

@@ -36,11 +36,15 @@ def divert(
     scope : "affected" or "network"
         Move only what the events touch, or any shipment.
     time_limit : float, optional
-        Seconds for the whole solve; 60 by default. A stated limit also makes the search more
-        patient.
+        Seconds for the whole solve; 60 by default.
+    patience : "quick", "normal" or "patient", optional
+        How long the search goes on without progress. By default "normal", or "patient" where a
+        `time_limit` is stated.
+    seed : int
+        Starts the search's random draws. Another seed may give another plan.
     gap : float, optional
-        Stop at this relative gap. By default 0 for a small problem, and 1e-4 for a large one, or
-        1e-5 under a stated time limit.
+        Stop at this relative gap. By default 0 for a small problem, and 1e-4 for a large one
+        (1e-3 in a quick search, 1e-5 in a patient one).
     max_moves : int, optional
         The most shipments that may get a new route.
     move_cost : float
@@ -86,6 +90,8 @@ def assign(
     gap: float | None = None,
     progress: Report = None,
     lot: float | Literal["train"] | None = None,
+    patience: Literal["quick", "normal", "patient"] | None = None,
+    seed: int = 0,
 ) -> Network:
     """Today's routing: place the shipments without a route, at least cost in the room left.
 
@@ -101,7 +107,9 @@ def assign(
     >>> float(loads.set_index("id").load["2-5"])
     289829.0
     """
-    settings = Options(cost=cost, time_limit=time_limit, gap=gap, lot=lot)
+    settings = Options(
+        cost=cost, time_limit=time_limit, gap=gap, lot=lot, patience=patience, seed=seed
+    )
     watch = Watch(settings.seconds, progress)
     with watch.catching_interrupt():
         return placed_with_proof(network, settings, watch)[0]

@@ -11,10 +11,11 @@ import numpy as np
 from railflow.model.costs import Costs
 from railflow.model.network import Network
 from railflow.model.routes import Array
+from railflow.model.tolerances import NEGLIGIBLE
 from railflow.plans.balance import exact_sum
 from railflow.routing.survey import stranded_shipments
 from railflow.solver.options import Options
-from railflow.solver.solve import ROUNDING, Solution, solve
+from railflow.solver.solve import Solution, solve
 from railflow.solver.watch import Watch
 
 PRICES = 1, 1e12  # of a firm ton, in nominal costs: the second where the first buys too few
@@ -58,7 +59,7 @@ def solve_placing(network: Network, costs: Costs, options: Options, watch: Watch
     # What that solve's money leaves out, and what its high price may have rounded away.
     unseen = float(best.unserved[locked] @ costs.unserved[locked])
     if dear > costs.nominal:
-        unseen += ROUNDING * dear * network.volume[firm & waiting].sum()
+        unseen += NEGLIGIBLE * dear * network.volume[firm & waiting].sum()
     return replace(
         best.solution,
         unserved_bound=max(plain.solution.unserved_bound, fewest),

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from railflow.errors import InputError
-from railflow.model.lots import ROUNDING, lot_sizes
+from railflow.model.lots import lot_sizes
 from railflow.model.network import Network
 from railflow.model.routes import Array
+from railflow.model.tolerances import ROUNDING
 from railflow.wording import some
 
 

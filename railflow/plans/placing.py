@@ -38,7 +38,14 @@ def placed_with_proof(network: Network, options: Options, watch: Watch) -> tuple
     if not unplaced(network):
         return network, placing_proof(network) or _proof(network, options, costs.nominal, None)
     # Today's routing must not depend on the method or the limits of the plan that follows.
-    plain = Options(options.cost, time_limit=options.time_limit, gap=options.gap, lot=options.lot)
+    plain = Options(
+        options.cost,
+        time_limit=options.time_limit,
+        gap=options.gap,
+        lot=options.lot,
+        patience=options.patience,
+        seed=options.seed,
+    )
     with watch.titled("today's routes"):
         solution = solve_placing(network, costs, plain, watch)
     routing = solution.routing

@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from railflow.model.tolerances import LAST_DIGITS, PROVEN
 from railflow.plans.balance import exact_sum
-from railflow.solver.watch import PROVEN, relative_gap
+from railflow.solver.watch import relative_gap
 from railflow.wording import tidy
-
-ROUNDING = 1e-14  # of a sum of tons
 
 
 @dataclass(frozen=True)
@@ -79,4 +78,4 @@ class Proof:
 
 def tons_bound(bound: float, unserved: float, scale: float) -> float:
     """A bound on firm tons, which meets them where only the rounding of sums this large differs."""
-    return unserved if bound >= unserved - ROUNDING * scale else max(bound, 0.0)
+    return unserved if bound >= unserved - LAST_DIGITS * scale else max(bound, 0.0)

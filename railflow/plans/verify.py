@@ -12,6 +12,7 @@ from railflow.keywords import checked_keywords
 from railflow.model.costs import Costs
 from railflow.model.network import Network
 from railflow.model.routes import Array
+from railflow.model.tolerances import PROVEN
 from railflow.model.track import overloaded
 from railflow.plans.balance import BALANCE_KEYS, Balance
 from railflow.plans.outcome import Outcome
@@ -23,7 +24,7 @@ from railflow.plans.replay import BrokenRoutes, Entry, as_placed, place, routing
 from railflow.plans.stored import StoredPlan, agrees, is_number, read_plan
 from railflow.plans.tables import before_and_after, move_table
 from railflow.routing.scope import movable, movable_in_first_release
-from railflow.solver.watch import PROVEN, relative_gap
+from railflow.solver.watch import relative_gap
 from railflow.wording import count, figure
 
 REQUIRED = "cost_change", "objective", "moved_volume", "unserved_volume"

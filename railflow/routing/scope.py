@@ -7,9 +7,10 @@ import numpy as np
 from railflow.events.apply import Change
 from railflow.model.network import Network
 from railflow.model.routes import Array
+from railflow.model.tolerances import ROUNDING
 from railflow.model.track import overloaded
 from railflow.model.ways import Ways, alike
-from railflow.routing.through import ROUNDING, Through
+from railflow.routing.through import Through
 
 
 def movable(before: Network, change: Change, rates: Array, scope: str) -> Array:

@@ -9,9 +9,9 @@ import numpy as np
 from scipy.sparse.csgraph import depth_first_order
 
 from railflow.model.routes import Array
+from railflow.model.tolerances import ROUNDING
 from railflow.model.ways import Tree, Ways, graph_of
 
-ROUNDING = 1e-12  # of the cost of a way; a smaller difference is a tie
 MOST_STEPS = 20_000  # among ways that tie; beyond that, one of so many counts as free of loops
 
 

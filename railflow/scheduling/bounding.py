@@ -8,11 +8,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from railflow.model.routes import Array
+from railflow.model.tolerances import ROUNDING
 from railflow.scheduling.choices import Choices, Set
 from railflow.scheduling.date_program import DateProgram
 from railflow.scheduling.day_tables import make_tables
 from railflow.scheduling.lagrangian import Lagrangian
-from railflow.scheduling.ledger import ROUNDING, Harm, Ledger
+from railflow.scheduling.ledger import Harm, Ledger
 from railflow.solver.watch import Watch
 
 ENTRIES_A_SECOND, MOST_ENTRIES = 200_000, 4_000_000  # of the tables, over all days

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from railflow.model.routes import Array
+from railflow.model.tolerances import ROUNDING
 from railflow.scheduling.choices import Choices
 from railflow.scheduling.day_tables import Table
-from railflow.scheduling.ledger import ROUNDING
 from railflow.solver.milp.highs import solve_patiently
 from railflow.solver.milp.model import Model
 from railflow.solver.proof.exact import solve_exactly

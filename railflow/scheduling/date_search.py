@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from railflow.model.routes import Array
+from railflow.model.tolerances import ROUNDING
 from railflow.plans.proof import Proof
 from railflow.scheduling.annealing import anneal
 from railflow.scheduling.bounding import Attempt, Bounds
 from railflow.scheduling.choices import Choices
 from railflow.scheduling.day_tables import entries_in_full
-from railflow.scheduling.ledger import ROUNDING, Harm, Ledger
+from railflow.scheduling.ledger import Harm, Ledger
 from railflow.scheduling.shifts import best_of_both, descend, pull_forward, undo_needless
 from railflow.scheduling.timeline import Timeline
 from railflow.solver.watch import Watch

@@ -9,13 +9,13 @@ import numpy as np
 
 from railflow.model.costs import Costs
 from railflow.model.routes import Array
+from railflow.model.tolerances import ROUNDING
 from railflow.model.track import overloaded, tolerance
 from railflow.scheduling.choices import Set
 from railflow.scheduling.stretches import State, Stretches
 from railflow.scheduling.tariff import Tariff
 from railflow.solver.watch import Watch
 
-ROUNDING = 1e-13  # of the sums behind a floor
 MOST_FIGURES = 10_000_000  # that the cuts may hold
 
 

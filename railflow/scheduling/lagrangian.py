@@ -13,11 +13,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from railflow.model.routes import Array
+from railflow.model.tolerances import ROUNDING
 from railflow.scheduling.choices import Choices
 from railflow.scheduling.day_tables import Table
 from railflow.solver.watch import Watch
 
-ROUNDING = 1e-13  # of the sums behind the floor
 MOMENTUM, PATIENCE, SMALLEST_STEP = 0.9, 12, 1e-3
 
 

@@ -12,6 +12,7 @@ from railflow.errors import InputError
 from railflow.events.apply import Draft
 from railflow.model.costs import Costs
 from railflow.model.routes import Array
+from railflow.model.tolerances import ROUNDING
 from railflow.model.track import overloaded
 from railflow.plans.balance import total_cost
 from railflow.scheduling.choices import Set, members
@@ -24,7 +25,6 @@ from railflow.studies.worksets import WorkSets
 
 AT_ONCE = 24  # sets for each worker between two looks at the clock
 FURTHER = 3  # times as long as a first solve, which a further one needs to be of use
-ROUNDING = 1e-12  # of a sum over days
 
 
 class Harm(NamedTuple):

@@ -10,11 +10,12 @@ from scipy.sparse import csr_array
 from railflow.errors import InputError
 from railflow.keywords import checked_keywords
 from railflow.model.routes import Array
+from railflow.model.tolerances import PROVEN
 from railflow.solver.milp.highs import solve_patiently
 from railflow.solver.milp.model import Model
 from railflow.solver.options import Options
 from railflow.solver.proof.exact import fill, solve_exactly
-from railflow.solver.watch import PROVEN, Watch, relative_gap
+from railflow.solver.watch import Watch, relative_gap
 
 CORE = 40  # the changes in the first model; each further one has ten times as many
 

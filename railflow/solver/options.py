@@ -1,19 +1,23 @@
 """How a plan is to be made."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any, Literal, TypedDict
 
 from railflow.errors import InputError
+from railflow.solver import parameters
+from railflow.solver.parameters import Parameters
+from railflow.solver.parameters.patience import PATIENCE
 
 DEFAULT_TIME_LIMIT = 60.0
 CHOICES = {
     "cost": ("generalized", "distance"),
     "method": ("milp", "greedy"),
     "scope": ("affected", "network"),
+    "patience": tuple(PATIENCE),
 }
-LEAST = {"time_limit": 0, "gap": 0, "max_moves": 0, "move_cost": 0, "max_detour": 1}
+LEAST = {"time_limit": 0, "gap": 0, "max_moves": 0, "move_cost": 0, "max_detour": 1, "seed": 0}
 
 
 class PlanKeywords(TypedDict, total=False):
@@ -28,6 +32,8 @@ class PlanKeywords(TypedDict, total=False):
     move_cost: float
     max_detour: float | None
     lot: float | Literal["train"] | None
+    patience: Literal["quick", "normal", "patient"] | None
+    seed: int
 
 
 @dataclass(frozen=True)
@@ -43,14 +49,20 @@ class Options:
     move_cost: float = 0.0
     max_detour: float | None = None
     lot: float | str | None = None
+    patience: str | None = None
+    seed: int = 0
 
     def __post_init__(self) -> None:
+        # Whoever states a time limit is willing to wait for it. That is settled here, once, so a
+        # copy with another `time_limit` keeps its patience.
+        if self.patience is None:
+            object.__setattr__(self, "patience", "patient" if self.time_limit else "normal")
         for name, choices in CHOICES.items():
             if (value := getattr(self, name)) not in choices:
                 raise InputError(f"{name} {value!r} is unknown. Use {' or '.join(choices)}.")
         for name, least in LEAST.items():
-            value, whole = getattr(self, name), name == "max_moves"
-            if value is None and name != "move_cost":
+            value, whole = getattr(self, name), name in ("max_moves", "seed")
+            if value is None and name not in ("move_cost", "seed"):
                 continue
             number = _number(value) if isinstance(value, Real) else math.nan
             if not least <= number < math.inf or (whole and number % 1):
@@ -65,6 +77,12 @@ class Options:
     @property
     def seconds(self) -> float:
         return DEFAULT_TIME_LIMIT if self.time_limit is None else self.time_limit
+
+    @property
+    def parameters(self) -> Parameters:
+        """The numbers that steer the search."""
+        patience = PATIENCE[self.patience or "normal"]
+        return replace(parameters.DEFAULTS, seed=self.seed, patience=patience)
 
 
 def _number(given: Any) -> float:

@@ -1,12 +1,15 @@
 """The steps that improve the plan and its bound under one aim."""
 
+import logging
 import math
+import time
 from collections.abc import Callable, Iterator
 from random import Random
 
 import numpy as np
 import pandas as pd
 
+from railflow.model.tolerances import PROVEN
 from railflow.solver.formulation.aims import FEW_ITEMS, Incumbent
 from railflow.solver.formulation.columns import Choice
 from railflow.solver.formulation.items import common_step
@@ -19,10 +22,12 @@ from railflow.solver.heuristics.negotiation import Negotiation
 from railflow.solver.heuristics.neighbourhood_search import combine, improve
 from railflow.solver.heuristics.repacking import Packing, vary_routes
 from railflow.solver.options import Options
-from railflow.solver.patience import BRIEF, Patience, Stall
+from railflow.solver.parameters.patience import BRIEF, Stall
 from railflow.solver.proof.enumeration import Effort, prove
 from railflow.solver.relaxation.column_generation import Dual, Relaxation
-from railflow.solver.watch import PROVEN, Watch
+from railflow.solver.watch import Watch
+
+log = logging.getLogger(__name__)
 
 FEW_SECTIONS = 600
 QUICK = Effort(steps=50_000, variables=400, nodes=100)
@@ -52,8 +57,8 @@ class Search:
         floor = np.where(stays, np.minimum(floor, problem.cost[problem.stay]), floor)
         self.dual = Dual(np.zeros(len(problem.room)), floor)
         self.relaxation = Relaxation(problem, best.choice, best.aims.dearest(problem), watch)
-        self.patience = Patience.within(options.time_limit, len(problem))
-        self.random = np.random.default_rng(0)
+        self.patience = problem.parameters.patience
+        self.random = np.random.default_rng(problem.parameters.seed)
         self._judged, self._slack = best.choice, self.dual.slack(problem, best.choice)
 
     @property
@@ -154,7 +159,9 @@ class Search:
         if 2 * by_lp @ penalty >= dropped @ penalty:
             return
         wanted = problem.drop[(dropped > 0) & (by_lp < 0.5)]
-        negotiation = Negotiation(problem, choice, self.relaxation.prices, Random(0))
+        negotiation = Negotiation(
+            problem, choice, self.relaxation.prices, Random(problem.parameters.seed)
+        )
         with self.watch.share(0.85):
             found = negotiation.run(wanted, self.patience.negotiating, self.watch)
         self.offer("negotiating", self._repaired(cleared(problem, found)))
@@ -168,7 +175,7 @@ class Search:
         if not (choice.on(problem.drop) * wants_to_run).any():
             return
         vary_routes(problem, choice, self.dual.prices, self.watch)
-        packing = Packing(problem, choice, self.dual.prices, Random(0))
+        packing = Packing(problem, choice, self.dual.prices, Random(problem.parameters.seed))
         for _ in self.rounds(self.patience.restarting, until):
             self.offer("repacking", packing.cool(self.slack, self.watch))
             if not packing.promising:
@@ -197,7 +204,7 @@ class Search:
     def prove_at_length(self) -> None:
         if self.small or self.options.gap == 0:
             self.prove(THOROUGH)
-        elif self.options.time_limit or self.few:
+        elif self.patience.proves or self.few:
             self.prove(PATIENT)
 
     def prove(self, effort: Effort) -> None:
@@ -216,6 +223,8 @@ class Search:
         if slack < math.inf:
             worse = (self.best.choice - choice).total(self.problem.cost)
             self._slack = max(0.0, min(self.slack, slack + worse))
+        seconds = time.monotonic() - self.watch.started
+        log.info("%7.2f s  %s: at most %.6g left to gain", seconds, phase, self.slack)
         self.report(phase)
 
     def _repaired(self, choice: Choice) -> Choice:

@@ -7,6 +7,7 @@ import numpy as np
 from railflow.model.costs import Costs
 from railflow.model.network import Network
 from railflow.model.routes import Array, Routes
+from railflow.model.tolerances import NEGLIGIBLE, PROVEN
 from railflow.solver.formulation.aims import Aims, Incumbent
 from railflow.solver.formulation.columns import NOWHERE, Choice
 from railflow.solver.formulation.items import numbered
@@ -15,10 +16,9 @@ from railflow.solver.formulation.rows import MOVES
 from railflow.solver.heuristics.greedy import cleared, greedy, repair
 from railflow.solver.options import Options
 from railflow.solver.search import GRACE, QUICK, Search, ServiceSearch
-from railflow.solver.watch import PROVEN, Watch
+from railflow.solver.watch import Watch
 
 MANY_ITEMS = 15_000  # from here on the LP gives a far better plan sooner than the greedy rule
-ROUNDING = 1e-11  # of the money; a smaller saving is only the allowance for rounding
 WRITING = 3e-5  # seconds an item, which the last polish leaves for the plan's tables
 GREEDY_GRACE = 1.0  # seconds that the greedy rule gets under any time limit
 
@@ -144,7 +144,7 @@ class _Run:
     def possible_saving(self) -> float:
         blend = np.inf if self.best.misjudged else self.blend.slack
         saving = min(blend, self.money.slack if self.money else np.inf)
-        return saving if saving > ROUNDING * self.best.money_at_stake else 0.0
+        return saving if saving > NEGLIGIBLE * self.best.money_at_stake else 0.0
 
     def _firm_tons(self, items: Array) -> float:
         problem = self.aims.blend

@@ -7,8 +7,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-PROVEN = 1e-9  # the largest gap that counts as none
-
 
 def relative_gap(objective: float, bound: float) -> float:
     if objective <= bound:

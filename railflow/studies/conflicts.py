@@ -10,8 +10,8 @@ import pandas as pd
 
 from railflow.events.scenario import Scenario
 from railflow.model.routes import Array
+from railflow.model.tolerances import PROVEN
 from railflow.model.track import overloaded
-from railflow.solver.watch import PROVEN
 from railflow.studies.job import Question
 from railflow.studies.overlaps import MOST_MEETING, Footprint, Overlap, Overlaps
 from railflow.studies.periods import Works, add_totals

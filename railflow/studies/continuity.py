@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from railflow.model.network import Network
 from railflow.model.routes import Array
+from railflow.model.tolerances import ROUNDING
 from railflow.model.track import overloaded
 from railflow.plans.task import Task
 from railflow.solver.solve import Routing
@@ -17,7 +18,6 @@ from railflow.studies.answer import Answer
 from railflow.studies.job import answer_of, unproven
 from railflow.studies.rerouting import joined, load_changes, part_of
 
-ROUNDING = 1e-12  # of a sum of costs or tons
 Way = tuple[tuple[float, bytes], ...]  # the volume and the arcs of each part that leaves its route
 
 

@@ -37,6 +37,7 @@ class Problem:
     """
 
     def __init__(self, network: Network, shipments: Array, costs: Costs, options: Options) -> None:
+        self.parameters = options.parameters
         today = network.routes.take(shipments)
         origin, destination = network.origin[shipments], network.destination[shipments]
         terminals = np.unique(np.append(origin, destination))
