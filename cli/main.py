@@ -20,7 +20,9 @@ from railflow.cli import (
 from railflow.cli.exit_status import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED
 from railflow.cli.streams import guard_streams
 from railflow.cli.terminal import example, note
+from railflow.cli.terms import CommandLineTerms
 from railflow.errors import InputError
+from railflow.model.remedy import worded_in
 from railflow.version import __version__
 
 OUR_FAULT = (
@@ -35,7 +37,7 @@ class Railflow(click.Group):
             return super().make_context(*arguments, **settings)
 
     def invoke(self, ctx: click.Context) -> Any:
-        with _told_plainly():
+        with worded_in(CommandLineTerms()), _told_plainly():
             return super().invoke(ctx)
 
 

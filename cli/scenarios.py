@@ -129,8 +129,8 @@ def _open(
     files: Sequence[Path], source: NetworkSource, skip_unusable: bool
 ) -> tuple["Network", list["Scenario"]]:
     """Read the files and the network, between which the --column entries are shared."""
-    from railflow.events.scenario_files import read_listing
-    from railflow.events.works_table.works_schema import WORKS
+    from railflow.reading.works.scenario_files import read_listing
+    from railflow.reading.works.works_schema import WORKS
 
     source, options = source.apart(WORKS)
     listings = [read_listing(_find(file, source), **options) for file in files]

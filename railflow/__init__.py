@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from railflow.events.kinds import Maintenance as Maintenance
     from railflow.events.kinds import NewLine as NewLine
     from railflow.events.scenario import Scenario as Scenario
-    from railflow.events.scenario_files import load_scenario as load_scenario
     from railflow.model.network import Network as Network
     from railflow.plans.divert import assign as assign
     from railflow.plans.divert import divert as divert
@@ -33,6 +32,7 @@ if TYPE_CHECKING:
     from railflow.reading.load import from_frames as from_frames
     from railflow.reading.load import from_graph as from_graph
     from railflow.reading.load import load as load
+    from railflow.reading.works.scenario_files import load_scenario as load_scenario
     from railflow.reports.write import write_report as write_report
     from railflow.routing.paths import paths as paths
     from railflow.scheduling.schedule import schedule as schedule
@@ -48,7 +48,7 @@ else:
     _MODULES = {
         "errors": ["InputError"],
         "events.kinds": ["Closure", "Expansion", "HighSpeedRail", "Maintenance", "NewLine"],
-        "events.scenario_files": ["load_scenario"],
+        "reading.works.scenario_files": ["load_scenario"],
         "events.scenario": ["Scenario"],
         "model.network": ["Network"],
         "plans.divert": ["assign", "divert"],

@@ -12,8 +12,8 @@ from railflow.errors import InputError, suggest
 from railflow.events.kinds import Event
 from railflow.events.scenario import Scenario
 from railflow.events.values import WHOLE_DAYS
-from railflow.formats.sheet import fold
 from railflow.model.notice import Notice
+from railflow.notation.spelling import fold
 from railflow.wording import count, figure, some
 
 

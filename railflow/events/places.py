@@ -13,7 +13,7 @@ from railflow.model.network import Network
 from railflow.model.notice import Notice
 from railflow.model.routes import Array
 from railflow.model.ways import Ways
-from railflow.reading.station_directory import SEVERAL, UNKNOWN, Directory
+from railflow.notation.stations import SEVERAL, UNKNOWN, StationDirectory
 from railflow.wording import some
 
 _DASH = re.compile(r"->|[-–—>→]")
@@ -32,7 +32,9 @@ class Places:
     def __init__(self, network: Network) -> None:
         self.track = network.track
         self.names = network.station_table["name"]
-        self.directory = Directory(self.track.stations.tolist(), self.names.tolist(), "the network")
+        self.directory = StationDirectory(
+            self.track.stations.tolist(), self.names.tolist(), "the network"
+        )
         self._notices: list[Notice] = []
         self._found: dict[object, Found] = {}
 

@@ -3,8 +3,6 @@
 import datetime
 import json
 import numbers
-import re
-import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -14,23 +12,17 @@ import pandas as pd
 
 from railflow.formats import guards
 from railflow.model.routes import Array
+from railflow.notation.spelling import BECAME_DATE as BECAME_DATE
+from railflow.notation.spelling import Date as Date
+from railflow.notation.spelling import fold as fold
+from railflow.notation.spelling import key as key
+from railflow.notation.spelling import looks_like_date as looks_like_date
 
 SPACE = " \t\r\n\v\f\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
-BECAME_DATE = "was turned into a date by a spreadsheet. Format the column as text and retype it."
-_MONTH = "(jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
-_DATE = re.compile(
-    rf"\d\d?[-. ]+{_MONTH}([-. ]+\d+)?|{_MONTH}[-. ]\d\d|(\d+年)?\d\d?月\d\d?日"
-    r"|\d\d?([/.])\d\d?[/.]\d{4}|(19|20)\d\d[-/]\d\d?[-/]\d\d?( 00:00:00)?",
-    re.IGNORECASE,
-)
 
 
 class Number(str):
     """A cell that was stored as a number, so that its decimal mark is not in doubt."""
-
-
-class Date(str):
-    """A cell that was stored as a date or a time."""
 
 
 class Failed(str):
@@ -125,26 +117,6 @@ def route_text(ids: Sequence[str]) -> str:
     if ids and (text.count(">") >= len(ids) or text.startswith("[")):
         return json.dumps(list(ids), ensure_ascii=False)
     return text
-
-
-def fold(text: str) -> str:
-    """What stays the same however a name is typed: not case, width, spacing or a final `.0`."""
-    text = " ".join(unicodedata.normalize("NFKC", text).casefold().split())
-    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
-
-
-def key(text: str) -> str:
-    """Only the letters and digits, in lower case and without accents.
-
-    >>> key("From Node-ID"), key("Länge")
-    ('fromnodeid', 'lange')
-    """
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKD", text).casefold())
-
-
-def looks_like_date(text: str) -> bool:
-    """Is this what a spreadsheet makes of `2-5` or `1-2-5`?"""
-    return isinstance(text, Date) or bool(_DATE.fullmatch(text))
 
 
 def quoted(text: str) -> str:

@@ -8,11 +8,11 @@ import pandas as pd
 
 from railflow.description.elements import Wishes
 from railflow.description.of_result import Result, sums_by
-from railflow.events.works_table.works_schema import works_frame
 from railflow.model.network import Network
 from railflow.plans.explain import Explanation
 from railflow.plans.plan import Plan
 from railflow.plans.tables import flat, records
+from railflow.reading.works.works_schema import works_frame
 from railflow.studies.study import Study
 
 

@@ -3,7 +3,7 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from railflow.events.works_table.date_cells import DAY_FIRST, MONTH_FIRST, date_readings
+from railflow.reading.works.date_cells import DAY_FIRST, MONTH_FIRST, date_readings
 
 GERMAN = "Januar Februar März April Mai Juni Juli August September Oktober November Dezember"
 FRENCH = "janv. févr. mars avr. mai juin juil. août sept. oct. nov. déc."

@@ -8,8 +8,8 @@ from planner_files import said, workbook
 
 import railflow
 from railflow import Closure, Expansion, Maintenance, NewLine
-from railflow.events.scenario_files import load_scenario
-from railflow.events.works_table.works_schema import works_frame
+from railflow.reading.works.scenario_files import load_scenario
+from railflow.reading.works.works_schema import works_frame
 from railflow.writing.files import encoded, write_file
 
 APRIL = {"start": "2027-04-06", "end": "2027-04-30"}

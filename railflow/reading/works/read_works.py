@@ -10,15 +10,15 @@ from typing import Any
 
 from railflow.errors import Findings
 from railflow.events.kinds import KINDS
-from railflow.events.listing import Entry, Listing
-from railflow.events.works_table.date_cells import read_dates
-from railflow.events.works_table.figure_cells import AMOUNTS, Figure, read_numbers
-from railflow.events.works_table.unclear_headers import settle_columns
-from railflow.events.works_table.works_schema import DATES, KIND_WORDS, LISTS, OF_NEW_LINES, WORKS
 from railflow.formats.sheet import BECAME_DATE, Date, fold, key, quoted
 from railflow.reading.load import load_table
 from railflow.reading.station_directory import ARROW
 from railflow.reading.tabular.table import DASHES, Table
+from railflow.reading.works.date_cells import read_dates
+from railflow.reading.works.figure_cells import AMOUNTS, Figure, read_numbers
+from railflow.reading.works.listing import Entry, Listing
+from railflow.reading.works.unclear_headers import settle_columns
+from railflow.reading.works.works_schema import DATES, KIND_WORDS, LISTS, OF_NEW_LINES, WORKS
 from railflow.wording import some
 
 _FIGURES = (*AMOUNTS, "hours", "days", "length", "cost_factor", "toll")

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Container, Iterable
 
-from railflow.events.works_table.date_cells import date_readings
-from railflow.events.works_table.works_schema import DATES, KIND_WORDS, OF_NEW_LINES, WORKS
 from railflow.formats.sheet import key
 from railflow.reading.tabular.headers import claims, split_unit
 from railflow.reading.tabular.table import Table
+from railflow.reading.works.date_cells import date_readings
+from railflow.reading.works.works_schema import DATES, KIND_WORDS, OF_NEW_LINES, WORKS
 from railflow.wording import some
 
 _DATE_HEADERS = {

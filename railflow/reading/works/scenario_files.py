@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from railflow.errors import InputError, suggest
-from railflow.events.listing import Entry, Listing
 from railflow.events.scenario import Scenario
-from railflow.events.works_table.read_works import read_works
 from railflow.formats.archives import read_bytes
 from railflow.formats.decoding import read_toml
 from railflow.formats.registry import TABLE_SUFFIXES
 from railflow.keywords import checked_keywords
 from railflow.model.network import Network
+from railflow.reading.works.listing import Entry, Listing
+from railflow.reading.works.read_works import read_works
 
 FORMAT_VERSION = 1
 KEYS = ("name", "description", "event", "format_version")

@@ -1,0 +1,1 @@
+"""Events from files: scenarios, and works tables with one event a row."""
