@@ -9,6 +9,7 @@ import click
 from railflow.cli.shared_options import Command, gathered, stacked
 from railflow.cli.terminal import note
 from railflow.errors import InputError
+from railflow.model.settings import FORMAT_VERSION
 
 if TYPE_CHECKING:
     from railflow.model.network import Network
@@ -45,9 +46,9 @@ class NetworkSource:
         left = {n: h for n, h in self.columns.items() if "." in n or h.casefold() not in taken}
         return replace(self, columns=left)
 
-    def open(self, default: str | None = None) -> "Network":
+    def open(self, default: str | None = None, assumed_version: int = FORMAT_VERSION) -> "Network":
         """Load the network and print its notices. `default` names a bundled example."""
-        from railflow.reading.load import examples, load
+        from railflow.reading.load import examples, load_as
 
         if self.network is None and default is None:
             raise InputError(
@@ -56,7 +57,8 @@ class NetworkSource:
             )
         if self.network is None:
             note(f"notice: no --network given, so this is the bundled example {default}")
-        network = load(
+        network = load_as(
+            assumed_version,
             examples()[str(default)] if self.network is None else self.network,
             shipments=self.shipments,
             columns=self.columns,

@@ -12,7 +12,7 @@ from railflow.model.admission import Admission
 from railflow.model.notice import ColumnUse, Notice
 from railflow.model.presentable import Presentable
 from railflow.model.routes import Array, Routes
-from railflow.model.settings import Settings
+from railflow.model.settings import FORMAT_VERSION, Settings
 from railflow.model.track import Track
 
 if TYPE_CHECKING:
@@ -45,15 +45,16 @@ class Network(Presentable):
     placed: Array | None = field(default=None, kw_only=True)
     # The optional columns that the tables hold, such as "links.toll". A column of such a name
     # that is not listed here is the user's own.
-    # links: reserved, cost_factor, toll, provides, max_NAME
-    # shipments: trains, train_load, lot, needs, NAME
-    # stations: capacity
+    # links: reserved, cost_factor, toll, provides, max_NAME, speed (km/h), minutes
+    # shipments: trains, train_load, lot, needs, NAME, co2_rail (g a ton-km), rotation
+    # stations: capacity, can_reverse ("true", "false" or "")
     applied: frozenset[str] = field(default=frozenset(), kw_only=True)
     # Optional columns that were left as the user's own, which saving must not switch on.
     unapplied: frozenset[str] = field(default=frozenset(), kw_only=True)
     columns_read: tuple[ColumnUse, ...] = field(default=(), kw_only=True)
     made_up_ids: frozenset[str] = field(default=frozenset(), kw_only=True)  # "links", "shipments"
     default_unit_cost: bool = field(default=False, kw_only=True)  # True if the user chose none
+    format_version: int = field(default=FORMAT_VERSION, kw_only=True)  # by which it was read
 
     def __repr__(self) -> str:
         return (
@@ -165,6 +166,8 @@ class Network(Presentable):
             del stated["capacity_unit"]
         if self.default_unit_cost and self.settings.unit_cost == Settings.unit_cost:
             del stated["unit_cost"]
+        if self.settings.reversal_minutes == Settings.reversal_minutes:
+            del stated["reversal_minutes"]
         stated["made_up_ids"] = "|".join(sorted(self.made_up_ids))
         stated["own_columns"] = "|".join(sorted(self.unapplied - self.applied))
         return {name: value for name, value in stated.items() if value not in ("", None)}

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+FORMAT_VERSION = 3  # of a network's files
 DAYS = {"hour": 1 / 24, "day": 1, "week": 7, "month": 365 / 12, "year": 365}
 
 
@@ -19,6 +20,11 @@ class Settings:
     capacity_unit: str = "tons"  # or "trains"; also of cuts, gains and loads
     volume_unit: str = "tons"  # or "trains", where nothing tells what a train carries
     train_load: float | None = None
+    turns: str = ""  # "angles": unlisted turns come from the map; "none": every turn is free
+    reversal_cost: float | None = None  # for one unit of capacity; None is the assumed default
+    reversal_minutes: float = 30.0
+    co2_rail: float | None = None  # grams a ton-km
+    co2_road: float | None = None
 
     @property
     def period_days(self) -> float:

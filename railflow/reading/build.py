@@ -20,6 +20,7 @@ from railflow.reading.shipments import (
     build_shipments,
     classes_of,
     match_equipment,
+    require_speeds,
     warn_of_stray_classes,
 )
 from railflow.reading.stated_routes import stated_routes
@@ -47,6 +48,7 @@ def build(draft: Draft) -> Network:
         notices=tuple(dict.fromkeys(findings.notices)),
         sources=tuple(dict.fromkeys(on_disk(path).absolute() for path in draft.paths)),
         default_unit_cost="unit_cost" not in draft.settings,
+        format_version=draft.read_as,
     )
 
 
@@ -65,6 +67,8 @@ def _in_railflows_terms(draft: Draft) -> Settings:
         conversion.convert_lengths(tables["links"])
     with findings.gathering():
         conversion.convert_limits(tables)
+    with findings.gathering():
+        conversion.convert_rates(tables)
     with findings.gathering():
         settings = trains.with_units(draft, settings)
         conversion.convert_weights(tables["shipments"])
@@ -90,7 +94,7 @@ def _checked_tables(draft: Draft, settings: Settings) -> Network:
     else:
         links = split_ends(links, None)
         stations = stations_of_links(links)
-        about["applied"] -= {"stations.capacity"}
+        about["applied"] -= {"stations.capacity", "stations.can_reverse"}
     station_table = build_stations(stations, links)
     directory = Directory(list(station_table["id"]), list(station_table["name"]), stations.place)
 
@@ -100,6 +104,7 @@ def _checked_tables(draft: Draft, settings: Settings) -> Network:
     # Over faulty links, sound routes would be reported as broken.
     links_are_sound = not any(links.place in problem for problem in draft.findings.problems)
     shipment_table, rows = build_shipments(split_ends(shipments, directory), directory, settings)
+    require_speeds(rows, links, settings)
     warn_of_stray_classes(rows, link_table["allows"])
 
     tables = station_table, link_table, shipment_table

@@ -54,6 +54,22 @@ def convert_lengths(links: Table) -> None:
     _Figures(links, "length").scale(factor, "km")
 
 
+def convert_rates(tables: Mapping[str, Table]) -> None:
+    """Speeds to km/h, running times to minutes, and CO₂ to grams a ton-km."""
+    for each in _filled(tables, "links.speed", "links.minutes", "shipments.co2_rail"):
+        if not each.unit:
+            continue
+        measure = each.table.kind[each.name].measure
+        own_unit = units.RATES[measure][0]
+        factor = units.rate(measure, each.unit)
+        if factor is None:
+            raise InputError(
+                f"{each} is in {each.unit}, which is not understood. Give it in {own_unit}, or "
+                f'leave it unread with --column "{each.name}=".'
+            )
+        each.scale(factor, own_unit)
+
+
 def convert_limits(tables: Mapping[str, Table]) -> None:
     """To metres or tons. Of a limit and its figure, one that names no unit has the other's."""
     for name in limit_names(tables["links"]):

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from railflow.formats.sheet import Sheet, fold
+from railflow.formats.sheet import Sheet, fold, key
+from railflow.model.settings import FORMAT_VERSION
 from railflow.reading.line_tables.layout import STOPS
-from railflow.reading.network_toml import OPTIONS, check_settings
+from railflow.reading.network_toml import OPTIONS, SINCE_VERSION, check_settings
 from railflow.reading.schema import KINDS
-from railflow.reading.tabular.blanks import fits
+from railflow.reading.tabular.blanks import fits, odd_values
 from railflow.reading.tabular.headers import ColumnChoice
 from railflow.reading.tabular.sheet_to_table import Reading, find_header, read_cells
 from railflow.reading.tabular.table import Table, TableKind
@@ -25,6 +26,7 @@ class Draft(Reading):
     settings: dict[str, Any] = field(default_factory=dict)
     files: dict[str, Path | None] = field(default_factory=dict)  # for each table
     version: int | None = None  # the format_version, where one is stated
+    assumed_version: int = FORMAT_VERSION  # and where none is
     own_columns: frozenset[str] = frozenset()  # optional columns that are not to be applied
     made_up_ids: frozenset[str] = frozenset()
     snap: float | None = None  # metres, for lines that have no node ids
@@ -33,17 +35,26 @@ class Draft(Reading):
     paths: list[Path] = field(default_factory=list)  # the files that were read
     beside: list[Path] = field(default_factory=list)  # all files in the network's folder
 
-    def configure(self, given: Mapping[str, Any], place: str) -> None:
-        """Take settings, which override those taken before."""
+    @property
+    def read_as(self) -> int:
+        """The format_version by which the input is read."""
+        return self.version or self.assumed_version
+
+    def configure(self, given: Mapping[str, Any], place: str, *, asked: bool = False) -> None:
+        """Take settings, which override those taken before.
+
+        Those of a later format_version are ignored, unless the user `asked` for them in this run.
+        """
         settings = check_settings(given, place, self.findings)
         for name in (*OPTIONS, "own_columns", "made_up_ids"):
             setattr(self, name, settings.pop(name, getattr(self, name)))
         self.version = settings.pop("format_version", self.version)
-        for name in ("capacity_unit", "volume_unit", "train_load"):
-            if self.version == 1 and settings.pop(name, None):
+        for name, since in SINCE_VERSION.items():
+            if name in settings and since > self.read_as and not asked:
+                del settings[name]
                 self.findings.warn(
-                    f"{place}: {name} is ignored under format_version = 1. To apply it, change "
-                    "that to 2."
+                    f"{place}: {name} is ignored under format_version = {self.read_as}. To apply "
+                    f"it, change that to {since}."
                 )
         with self.findings.gathering():
             chosen = settings.pop("columns", {})
@@ -62,27 +73,33 @@ class Draft(Reading):
         self.tables[kind.name] = read_cells(sheet, kind, self)
 
     def applies(self, kind: TableKind, name: str) -> bool:
-        """Is a column that format_version 2 brought to be read? The user's word goes first."""
+        """Is a column of a later format_version to be read? The user's word goes first."""
         if entry := self.columns.entry(kind, name):
             return bool(self.columns.chosen[entry])
-        return self.version != 1 and f"{kind}.{name}" not in self.own_columns
+        since = kind[name].version if name in kind else 2  # a limit, which no schema declares
+        return since <= self.read_as and f"{kind}.{name}" not in self.own_columns
 
     def _in_force(self, kind: TableKind) -> TableKind:
         columns = [c for c in kind.values() if c.version == 1 or self.applies(kind, c.name)]
-        if self.version == 1:  # in which "trains per day" was no capacity
+        if self.read_as == 1:  # in which "trains per day" was no capacity
             columns = [replace(c, counts="") if c.counts == "train" else c for c in columns]
         return kind.having(columns)
 
     def _misfits(self, kind: TableKind, sheet: Sheet) -> list[str]:
-        """Columns with a name of format_version 2, but no value that fits it."""
+        """Columns with a name of a later format_version, but values that do not fit it."""
         top, header = find_header(sheet, kind, self)
-        return [
-            name
-            for name, index in header.columns.items()
-            if kind[name].version > 1
-            and not self.columns.entry(kind, name)
-            and not fits(sheet.cells[top + 1 :, index], kind[name], header.units.get(name, ""))
-        ]
+        misfits = []
+        for name, index in header.columns.items():
+            if kind[name].version == 1 or self.columns.entry(kind, name):
+                continue
+            cells = sheet.cells[top + 1 :, index]
+            unit = header.units.get(name, "")
+            if not fits(cells, kind[name], unit):
+                misfits.append(name)
+            elif name == "speed" and key(sheet.cells[top, index]) == "maxspeed":
+                # Exports of maps write "signals", "100;80" or 0 among the figures.
+                misfits += [name] if odd_values(cells, kind[name], unit) else []
+        return misfits
 
     def station_words(self) -> set[str]:
         """The ids and names of the stations so far, folded."""

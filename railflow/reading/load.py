@@ -15,6 +15,7 @@ from railflow.formats.graph_sheets import read_graph
 from railflow.formats.sheet import Sheet
 from railflow.keywords import checked_keywords
 from railflow.model.network import Network
+from railflow.model.settings import FORMAT_VERSION
 from railflow.reading.build import build
 from railflow.reading.dialects.recognition import add_sheet
 from railflow.reading.draft import Draft
@@ -109,16 +110,29 @@ def load(
     >>> load("paper-maintenance")
     <Network 'paper-maintenance': 6 stations, 6 links, 50 shipments>
     """
-    options = {
-        "columns": columns,
-        "decimal": decimal,
-        "encoding": encoding,
-        "snap": snap,
-        "layers": layers or None,
-        "unit_lengths": unit_lengths or None,
-    }
+    return load_as(
+        FORMAT_VERSION,
+        source,
+        shipments=shipments,
+        columns=columns,
+        decimal=decimal,
+        encoding=encoding,
+        snap=snap,
+        layers=layers,
+        unit_lengths=unit_lengths,
+    )
+
+
+def load_as(assumed_version: int, source: str | PathLike[str], **options: Any) -> Network:
+    """`load`, but input that states no format_version is read as this one.
+
+    That is how the release that wrote a stored plan read it.
+    """
+    shipments = options.pop("shipments", None)
     freight = None if shipments is None else Path(os.path.expanduser(shipments))
-    return build(read_draft(locate(source), freight, options))
+    for name in ("layers", "unit_lengths"):  # left at their defaults, they override nothing
+        options[name] = options.get(name) or None
+    return build(read_draft(locate(source), freight, options, assumed_version))
 
 
 def from_frames(

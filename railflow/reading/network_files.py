@@ -30,11 +30,13 @@ from railflow.reading.schema import KINDS, LINKS, SHIPMENTS, STATIONS
 from railflow.wording import some
 
 
-def read_draft(path: Path, shipments: Path | None, options: Mapping[str, Any]) -> Draft:
+def read_draft(
+    path: Path, shipments: Path | None, options: Mapping[str, Any], assumed_version: int
+) -> Draft:
     """`options` override the settings in network.toml."""
     if path.name.lower() == SETTINGS_FILE and path.exists():
         path = path.parent
-    draft, in_folder = Draft(), is_folder(path)
+    draft, in_folder = Draft(assumed_version=assumed_version), is_folder(path)
     draft.name = path.resolve().name if path.is_dir() else unpacked_name(path).stem
     if in_folder:
         draft.beside = files_in(path)
@@ -46,7 +48,7 @@ def read_draft(path: Path, shipments: Path | None, options: Mapping[str, Any]) -
         draft.configure(read_toml(settings), str(settings))
         if not in_folder:
             draft.findings.note(f"the settings are read from {settings}")
-    draft.configure(options, "options")
+    draft.configure(options, "options", asked=True)
     draft.files = _table_files(draft, path, shipments)
     _read_tables(draft, draft.beside if in_folder else [])
     if "shipments" not in draft.tables.keys() | draft.failed:

@@ -8,17 +8,26 @@ from typing import Any, TypedDict
 
 from railflow.errors import Findings, InputError
 from railflow.formats.sheet import key
+from railflow.model.settings import FORMAT_VERSION
 from railflow.reading.tabular import units
 from railflow.reading.tabular.numbers import readings
 
-FORMAT_VERSION = 2
-_FIGURES = ("unit_cost", "speed", "unserved_cost", "train_load", "snap")
+# The format_version that brought each of the later settings.
+SINCE_VERSION = {
+    **dict.fromkeys(("capacity_unit", "volume_unit", "train_load"), 2),
+    **dict.fromkeys(("turns", "reversal_cost", "reversal_minutes", "co2_rail", "co2_road"), 3),
+}
+_FIGURES = (
+    *("unit_cost", "speed", "unserved_cost", "train_load"),
+    *("reversal_cost", "reversal_minutes", "co2_rail", "co2_road"),
+)
 _UNITS = ("capacity_unit", "volume_unit")
 _LISTS = ("own_columns", "made_up_ids")
 # What a graph's attributes may say, and then what only tells how files are read.
-MEANINGS = ("name", "currency", "period", "description", *_FIGURES[:-1], *_UNITS, *_LISTS)
+MEANINGS = ("name", "currency", "period", "description", "turns", *_FIGURES, *_UNITS, *_LISTS)
 OPTIONS = ("decimal", "encoding", "snap", "layers", "unit_lengths")
 KEYS = (*MEANINGS, *OPTIONS, "format_version", "columns")
+TURN_RULES = ("angles", "none")
 _DECIMALS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
 
 
@@ -35,6 +44,10 @@ class SettingKeywords(TypedDict, total=False):
     capacity_unit: str
     volume_unit: str
     train_load: float | None
+    reversal_cost: float | None
+    reversal_minutes: float
+    co2_rail: float | None
+    co2_road: float | None
     own_columns: str | list[str]
     made_up_ids: str | list[str]
     format_version: int
@@ -48,8 +61,9 @@ def check_settings(given: Mapping[str, Any], place: str, findings: Findings) -> 
     """Return the settings that are valid, under their proper names, and report the others."""
     known = {key(name): name for name in KEYS}
     settings: dict[str, Any] = {}
+    versions = [str(version) for version in range(1, FORMAT_VERSION + 1)]
     for typed, value in given.items():
-        if key(typed) == "formatversion" and str(value).strip() not in ("1", "1.0", "2", "2.0"):
+        if key(typed) == "formatversion" and str(value).strip().removesuffix(".0") not in versions:
             raise InputError(
                 f"{place}: format_version is {value!r}, and this railflow reads only up to "
                 f"{FORMAT_VERSION}. Upgrade railflow."
@@ -87,7 +101,7 @@ def _checked(name: str, value: Any, subject: str) -> Any:
     if name in _LISTS:
         words = value if isinstance(value, list) else str(value).split("|")
         return frozenset(str(word).strip() for word in words)
-    if name in _FIGURES:
+    if name in (*_FIGURES, "snap"):
         return _figure(value, subject, zero=name not in ("speed", "train_load"))
     if name == "columns":
         return _columns(value, subject)
@@ -99,6 +113,8 @@ def _checked(name: str, value: Any, subject: str) -> Any:
         if unit is None:
             raise InputError(f'{subject} is not "tons" or "trains". A period goes in period.')
         return unit
+    if name == "turns":  # anything else names a file
+        return text.lower() if text.lower() in TURN_RULES else text
     if name == "decimal":
         if text.lower() not in _DECIMALS:
             raise InputError(f'{subject} is not a decimal mark. Use "." or ",".')

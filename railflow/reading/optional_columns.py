@@ -1,14 +1,15 @@
-"""The columns that format_version 2 brought: physical limits, and what is applied or left alone."""
+"""The columns that later format_versions brought: limits, and what is applied or left alone."""
 
 import re
 
 import numpy as np
 
 from railflow.formats.sheet import key
+from railflow.model.settings import FORMAT_VERSION
 from railflow.reading.draft import Draft
 from railflow.reading.schema import KINDS, LINKS, SHIPMENTS
 from railflow.reading.tabular import units
-from railflow.reading.tabular.blanks import fits
+from railflow.reading.tabular.blanks import fits, odd_values
 from railflow.reading.tabular.column_checks import amount
 from railflow.reading.tabular.headers import claims, find_column, split_unit
 from railflow.reading.tabular.table import Column, Table
@@ -35,6 +36,8 @@ def adopt_limits(draft: Draft) -> None:
     names = [name_and_unit(title)[0] for title in links.extras]
     names += [entry.removeprefix("links.") for entry in draft.columns.chosen]
     for most in dict.fromkeys(name for name in names if name.startswith("max_")):
+        if most == "max_speed" and draft.assumed_version > 2:
+            continue  # It is the link's speed. Only the plans of earlier releases took it as a bar.
         name, limit = most.removeprefix("max_"), _title(draft, links, most)
         if limit is None or not draft.applies(LINKS, most) or "shipments" in draft.failed:
             continue
@@ -103,7 +106,8 @@ def applied_columns(draft: Draft) -> frozenset[str]:
         if filled and draft.version is None:
             draft.findings.note(
                 f"{table.place}: applied {', '.join(filled)}. To keep a column as your own, use "
-                "--column NAME=; format_version = 2 in network.toml ends this notice."
+                f"--column NAME=; format_version = {FORMAT_VERSION} in network.toml ends this "
+                "notice."
             )
     return frozenset(applied)
 
@@ -116,14 +120,28 @@ def unapplied_columns(draft: Draft) -> frozenset[str]:
         asked = draft.columns.entry(table.kind, name) or entry in draft.own_columns
         if asked or not np.any(table.extras[title]):
             continue
-        if draft.version == 1:
+        since = _since(table, name)
+        if since > draft.read_as:
             draft.findings.warn(
                 f"{table.place}: column {title!r} is kept as your own and not applied as {name}, "
-                "since network.toml has format_version = 1. To apply it, change that to 2."
+                f"since network.toml has format_version = {draft.read_as}. To apply it, change "
+                f"that to {since}."
+            )
+        elif name == "speed" and (odd := odd_values(table.extras[title], LINKS[name], "")):
+            draft.findings.warn(
+                f"{table.place}: column {title!r} is not applied as the speed, since "
+                f"{odd[0][:40]!r} is no figure above 0. It is kept as your own. To apply it, type "
+                "km/h, and leave blank what is not known."
             )
         elif not name.startswith("max_"):
             _warn_of_misfit(table, title, name)
     return frozenset(unapplied)
+
+
+def _since(table: Table, name: str) -> int:
+    """The format_version that brought a column. Limits, which no schema declares, came with 2."""
+    declared = next(kind for kind in KINDS if kind.name == table.kind.name)
+    return declared[name].version if name in declared else 2
 
 
 def _left_alone(draft: Draft) -> list[tuple[Table, str, str]]:
@@ -134,7 +152,7 @@ def _left_alone(draft: Draft) -> list[tuple[Table, str, str]]:
         for title in table.extras:
             names = [n for n in claims(kind, title) if kind[n].version > 1]
             most = name_and_unit(title)[0]
-            if kind is LINKS and most.startswith("max_"):
+            if kind is LINKS and most.startswith("max_") and most != "max_speed":
                 paired = key(most[4:]) in figures or most[4:] in _SHARED_FIGURES
                 names += [most] if paired or not draft.applies(kind, most) else []
             found += [(table, n, title) for n in names if n not in table.fields]
@@ -145,5 +163,5 @@ def _warn_of_misfit(table: Table, title: str, name: str) -> None:
     value = next(text for text in table.extras[title] if text)
     table.findings.warn(
         f"{table.place}: column {title!r} is not applied as {name}, since none of its values (such "
-        f"as {value[:40]!r}) is a figure of 0 or more. It is kept as your own."
+        f"as {value[:40]!r}) fits that. It is kept as your own."
     )

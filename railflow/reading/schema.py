@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from railflow.model.routes import Array
-from railflow.reading.tabular.column_checks import amount, choice, flag, positive
+from railflow.reading.tabular.column_checks import amount, choice, flag, flag_or_blank, positive
 from railflow.reading.tabular.table import Column, Table, TableKind
 
 
@@ -97,6 +97,10 @@ LINKS = TableKind(
            hints="access_charge", measure="cost", check=amount, version=2),
     Column("provides", "Equipment, as `electric|p400`. Blank is none", hints="equipment",
            version=2),
+    Column("speed", "km/h. Default from network.toml", "line_speed", "max_speed",
+           measure="speed", check=positive, version=3),
+    Column("minutes", "The running time, in place of speed", "running_time running_minutes",
+           hints="travel_time run_time", measure="duration", check=amount, version=3),
     Column("oneway", "`true` or `false`, in place of direction", "directed is_oneway 单向",
            check=flag, default=False, stored=False),
     Column("from_name", "The station's name, where there is no stations file",
@@ -148,6 +152,9 @@ SHIPMENTS = TableKind(
            measure="weight", check=positive, version=2),
     Column("needs", "Equipment that every link must provide, as `electric|p400`",
            hints="requires", version=2),
+    Column("co2_rail", "Grams of CO₂ a ton-km. Default from network.toml",
+           measure="emission", check=amount, version=3),
+    Column("rotation", "Shipments with one value lose the same number of lots", version=3),
     Column("origin_destination", "Both ends in one cell", "od od_pair relation",
            verbatim=True, stored=False),
     titles="shipment demand demands flows trips freight od odpairs odmatrix matrix "
@@ -176,6 +183,9 @@ STATIONS = TableKind(
     Column("capacity", "What may start, end or pass here in one period. Blank is unlimited",
            "yard_capacity station_capacity", measure="flow", check=amount, default=math.inf,
            version=2),
+    Column("can_reverse",
+           "`false` bans every reversal here; `true` also lets a train leave by the link on "
+           "which it came", check=flag_or_blank, version=3),
     titles="station nodes node stops yards terminals 车站 站点 节点 车站表",
     stand_ins={"id": "name"},
 )

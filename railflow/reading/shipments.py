@@ -45,13 +45,20 @@ def build_shipments(
         )
     ids = objects([*stations.ids, ""])
     columns = {"origin": ids[np.maximum(start, -1)], "destination": ids[np.maximum(end, -1)]}
-    if settings.speed is None:
-        timed = (shipments.figure("time_cost") > 0) & np.isnan(shipments.figure("unit_cost"))
-        first = timed & (np.cumsum(timed) == 1)
-        remedy = "Add a line such as speed = 60 (km/h) to network.toml."
-        shipments.fault(first, "time_cost", f"needs the speed of a train. {remedy}")
     kept = (start >= 0) & (end >= 0) & ~local
     return frame(shipments, columns)[kept].reset_index(drop=True), shipments.take(kept)
+
+
+def require_speeds(shipments: Table, links: Table, settings: Settings) -> None:
+    """A cost of time needs a running time on every link: its own, or by the network's speed."""
+    untimed = np.isnan(links.figure("speed")) & np.isnan(links.figure("minutes"))
+    if settings.speed is not None or not untimed.any():
+        return
+    pays_for_time = (shipments.figure("time_cost") > 0) & np.isnan(shipments.figure("unit_cost"))
+    first = pays_for_time & (np.cumsum(pays_for_time) == 1)
+    lacking = "" if untimed.all() else f", which {links.where(untimed)} does not give"
+    remedy = "Add a line such as speed = 60 (km/h) to network.toml."
+    shipments.fault(first, "time_cost", f"needs the speed of a train{lacking}. {remedy}")
 
 
 def _without_empty_rows(shipments: Table) -> Table:

@@ -23,7 +23,7 @@ _AGREEMENT = 0.005  # figures as people round them
 
 def with_units(draft: Draft, settings: Settings) -> Settings:
     """The settings with the units of capacity and volume that the tables turn out to have."""
-    if draft.version == 1 and "trains" not in draft.tables["shipments"].fields:
+    if draft.read_as == 1 and "trains" not in draft.tables["shipments"].fields:
         return settings
     shipments = draft.tables["shipments"]
     counts = units.stated_flow(shipments.units.get("volume", "")).counts

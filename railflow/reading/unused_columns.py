@@ -13,7 +13,7 @@ from railflow.reading.tabular.headers import claims
 from railflow.reading.tabular.numbers import holds_figures
 from railflow.reading.tabular.sheet_to_table import warn_of_lookalikes
 from railflow.reading.tabular.table import Column, Table
-from railflow.reading.tabular.units import readable
+from railflow.reading.tabular.units import RATES, readable
 
 _SECOND = {
     "capacity": re.compile(r"(?<![a-z])cap(?![a-z])|kapazit|能力", re.IGNORECASE),
@@ -105,5 +105,7 @@ def _usual_unit(table: Table, name: str, settings: Settings) -> str:
     per = {"unit_cost": f"{one}-km", "time_cost": f"{one}-hour", "toll": one, "unserved_cost": one}
     if name in per:
         return f"{settings.currency or 'cost'}/{per[name]}"
+    if table.kind[name].measure in RATES:
+        return RATES[table.kind[name].measure][0]
     usual = {"length": "km", "train_load": "t", "lot": one, "lon": "degrees", "lat": "degrees"}
     return usual.get(name, "")

@@ -15,10 +15,10 @@ from railflow.formats.registry import TABLE_SUFFIXES
 from railflow.formats.sheet import route_text
 from railflow.model.network import Network
 from railflow.model.routes import Array
+from railflow.model.settings import FORMAT_VERSION
 from railflow.reading import finding_tables
 from railflow.reading.finding_tables import SETTINGS_FILE
 from railflow.reading.hops import hops_of_shipments
-from railflow.reading.network_toml import FORMAT_VERSION
 from railflow.reading.schema import KINDS
 from railflow.reading.tabular.headers import claims, resembles
 from railflow.reading.tabular.ids import numbered_apart

@@ -126,7 +126,7 @@ def test_lengths_in_unmarked_metres_get_a_warning(tmp_path):
         ("unit_cost = -1", "unit_cost = -1 is not"),
         ("unit_cost = nan", "unit_cost = nan is not"),
         ("speed = 0", "above 0"),
-        ("format_version = 3\nnew_thing = 1", "Upgrade railflow"),
+        ("format_version = 4\nnew_thing = 1", "Upgrade railflow"),
         ("[network]\nunit_cost = 2", "Remove the line [network]"),
         ("[columns]\nunit_cost = 2", "no column '2'"),
     ],

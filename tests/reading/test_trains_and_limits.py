@@ -62,7 +62,7 @@ def test_files_frames_and_graphs_keep_the_meaning(tmp_path, alone):
     freight = {"shipments": "from,to,trains,lot,route\nA,C,2.5,1,A>C"} if alone else {}
     network = load(write(tmp_path / "a", **CORRIDOR | freight))
     save(network, tmp_path / "b")
-    assert "format_version = 2" in (tmp_path / "b/network.toml").read_text()
+    assert "format_version = 3" in (tmp_path / "b/network.toml").read_text()
     tables = network.links, network.shipments, network.stations
     for again in (
         load(tmp_path / "b"),

@@ -19,6 +19,7 @@ def fits(sheet: Sheet, draft: Draft) -> bool:
 
 def read(sheet: Sheet, draft: Draft) -> None:
     draft.own_columns |= {"links.toll"}  # which is for a vehicle
+    draft.own_columns |= {"links.speed"}  # which names no unit, and is 0 where it is not known
     draft.add(LINKS, sheet)
 
 

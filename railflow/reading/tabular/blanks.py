@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from railflow.formats.sheet import BECAME_DATE, Date, Failed
+from railflow.formats.sheet import BECAME_DATE, Date, Failed, objects
 from railflow.model.routes import Array
-from railflow.reading.tabular.numbers import holds_figures
+from railflow.reading.tabular.column_checks import flag_or_blank, is_answer
+from railflow.reading.tabular.numbers import holds_figures, readings
 from railflow.reading.tabular.table import DASHES, Column, Table
 from railflow.wording import count
 
@@ -15,7 +16,19 @@ NOTHING = frozenset({"na", "n/a", "n.a.", "#n/a", "null", "none", "\\n", "<na>"}
 def fits(cells: Array, column: Column, unit: str) -> bool:
     """Could this be the column? Not if it is for figures, and none of its values is one."""
     filled = (text for text in cells if text and text.lower() not in NOTHING | DASHES)
+    if column.check is flag_or_blank:
+        words = list(filled)
+        return not words or any(map(is_answer, words))
     return not column.measure or holds_figures(cells, column, unit) or not any(filled)
+
+
+def odd_values(cells: Array, column: Column, unit: str) -> list[str]:
+    """The values that are neither blank nor a figure above 0."""
+    return [
+        text
+        for text in dict.fromkeys(cells)
+        if not fits(objects([text]), column, unit) or 0 in readings(text).values()
+    ]
 
 
 def blank_placeholders(table: Table, specified: frozenset[str]) -> None:

@@ -47,6 +47,15 @@ def choice(meanings: Mapping[str, Any], remedy: str) -> Callable[[Table, Column]
 
 
 flag = choice(_ANSWERS, "Type true or false.")
+flag_or_blank = choice(
+    {word: str(answer).lower() for word, answer in _ANSWERS.items()} | {"-": ""},
+    "Type true or false, or leave it blank.",
+)
+
+
+def is_answer(text: str) -> bool:
+    """Is this a word for yes or no?"""
+    return fold(text) in _ANSWERS
 
 
 def frame(table: Table, worked_out: Mapping[str, Any]) -> pd.DataFrame:

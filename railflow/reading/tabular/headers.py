@@ -14,7 +14,7 @@ from railflow.reading.tabular.table import Column, TableKind
 
 _BRACKETS = re.compile(r"[(\[{【]([^()\[\]{}【】]*)[)\]}】]")
 _REMARK = re.compile(r"(19|20)\d\d|net|max|approx|optional|required|")
-_WITH_UNITS = ("length", "flow", "weight")
+_WITH_UNITS = ("length", "flow", "weight", "speed", "duration")
 _NO_LENGTHS = ("m", "cm", "mm", "ch", "yard", "yards")
 _LONGEST = 80  # letters; more are a sentence
 _CHOSEN = -1  # the rank of a column that the user named

@@ -134,6 +134,9 @@ def _bare(text: str, column: Column, unit: str) -> str:
             return found[1]
         case "weight" if found and units.tons(found[2]) == units.tons(unit or "t"):
             return found[1]
+        case "speed" | "duration" if found and (factor := units.rate(column.measure, found[2])):
+            own_factor = units.rate(column.measure, unit) if unit else 1
+            return found[1] if factor == own_factor else text
         case "size" if found and key(found[2]) in ([key(unit)] if unit else ["t", "m"]):
             return found[1]
         case "flow" if found and (flow := units.flow(found[2])):
@@ -189,7 +192,7 @@ def _report_non_numbers(table: Table, name: str, found: dict[str, Readings]) -> 
             return "is not a number. Type one, 0 for a closed link, or nothing for no limit."
         return "is not a number. Type a plain figure; a unit goes in the header, in brackets."
 
-    dash_is_blank = table.kind[name].measure in ("cost", "position", "weight", "size")
+    dash_is_blank = table.kind[name].measure in ("cost", "position", "weight", "size", *units.RATES)
     blanks = {"", *DASHES} if dash_is_blank else {""}
     unlimited = np.isposinf(values) & _is_ceiling(name)
     faulty = ~np.isfinite(values) & ~unlimited & ~table.cells_of_type(name, Failed)

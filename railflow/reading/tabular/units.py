@@ -23,6 +23,21 @@ _KM = _table(
         "ch chain chains": 0.0201168,
     }
 )
+# For each of these measures: railflow's own unit, and how many of it the other units hold.
+RATES = {
+    "speed": (
+        "km/h",
+        _table({"kmh kph kmph kmhr kmperh kmperhour 公里小时": 1, "mph mih": 1.609344, "ms": 3.6}),
+    ),
+    "duration": (
+        "minutes",
+        _table({"min mins minute minutes 分钟": 1, "h hr hour hours": 60, "s sec seconds": 1 / 60}),
+    ),
+    "emission": (
+        "g/t-km",
+        _table({"gtkm gtonkm gtonnekm gco2tkm gco2etkm gpertkm": 1, "kgtkm kgco2tkm": 1000}),
+    ),
+}
 _SCALES = _table(
     {
         "k kilo thousand thousands 000 000s 1000 103 千": 1e3,
@@ -166,7 +181,14 @@ def price(unit: str, *, by_km: bool) -> tuple[float, str] | None:
     return factor / size / _KM.get(found["length"], 1), "t" if found["tons"] else "train"
 
 
+def rate(measure: str, unit: str) -> float | None:
+    """The factor from a unit of speed, duration or emission to railflow's; None for others."""
+    return RATES[measure][1].get(key(unit))
+
+
 def is_unit(measure: str, text: str) -> bool:
+    if measure in RATES:
+        return rate(measure, text) is not None
     if measure == "length":
         return kilometres(text) is not None
     if measure == "weight":
