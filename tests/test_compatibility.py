@@ -1,36 +1,51 @@
-"""What worked with release 0.1.0 still works, and what it stored still opens. More is allowed."""
+"""What worked with a release still works, and what it stored still opens. More is allowed."""
 
 import inspect
 import json
 import typing
 
 import pytest
-from release import release_surface as release
+from release import release_surface as surface
+from release.releases import FIRST, HERE, HIDDEN, RELEASES
 
 import railflow
 
-WRITTEN = release.HERE / "written"
-RELEASED = json.loads((WRITTEN / "surface.json").read_text())
+RECORDED = {
+    commit: json.loads((release.written / "surface.json").read_text())
+    for commit, release in RELEASES.items()
+}
+every_release = pytest.mark.parametrize("commit", RELEASES)
+
+
+def every(names_of):
+    """Run a test for each release, and for each of the names that it has."""
+    pairs = [(commit, name) for commit in RELEASES for name in names_of(commit)]
+    return pytest.mark.parametrize(("commit", "name"), pairs)
 
 
 def lost(then, now):
     return sorted(set(then) - set(now))
 
 
-def stored_plan(name):
-    return json.loads((WRITTEN / f"plans/{name}.json").read_text())
+def stored_plan(name, release=FIRST):
+    return json.loads((release.written / f"plans/{name}.json").read_text())
 
 
-def test_public_names_remain():
-    assert lost(RELEASED["names"], railflow.__all__) == []
-    assert all(callable(getattr(railflow, name)) for name in RELEASED["names"])
+def network_of(name, release=FIRST):
+    return HERE / release.located(release.plans[name]).split()[-1]
+
+
+@every_release
+def test_public_names_remain(commit):
+    assert lost(RECORDED[commit]["names"], railflow.__all__) == []
+    assert all(callable(getattr(railflow, name)) for name in RECORDED[commit]["names"])
     assert issubclass(railflow.InputError, ValueError)
 
 
-@pytest.mark.parametrize("name", RELEASED["signatures"])
-def test_calls_still_bind(name):
-    then, function = RELEASED["signatures"][name], getattr(railflow, name)
-    signature, now = inspect.signature(function), release.parameters(function)
+@every(lambda commit: RECORDED[commit]["signatures"])
+def test_calls_still_bind(commit, name):
+    then, function = RECORDED[commit]["signatures"][name], getattr(railflow, name)
+    signature, now = inspect.signature(function), surface.parameters(function)
     positional = [each for each, (kind, _) in then.items() if kind != "KEYWORD_ONLY"]
     bound = signature.bind(*positional, **dict.fromkeys(lost(then, positional)))
     assert [bound.arguments[each] for each in positional] == positional
@@ -40,7 +55,7 @@ def test_calls_still_bind(name):
             assert now[each][1] == default, f"the default of {each}"
     accepted = keywords(function)
     if accepted is not None:
-        assert lost([*then, *release.HIDDEN.get(name, "").split()], accepted) == []
+        assert lost([*then, *HIDDEN.get(name, "").split()], accepted) == []
 
 
 def keywords(function):
@@ -57,7 +72,7 @@ def keywords(function):
 
 
 def test_keywords_that_no_signature_showed_still_work(tmp_path):
-    network = railflow.load(release.HERE / "inputs/yard")
+    network = railflow.load(HERE / "inputs/yard")
     links = network.links[["id", "from", "to", "length"]]
     settings = {"name": "n", "description": "d", "currency": "EUR", "period": "year", "speed": 50}
     settings |= {"unit_cost": 0.2, "unserved_cost": 9, "columns": {}, "decimal": "."}
@@ -75,34 +90,39 @@ def test_keywords_that_no_signature_showed_still_work(tmp_path):
     assert done[-1] == (2, 2)
 
 
-def test_attributes_and_columns_remain():
-    assert lost(RELEASED["attributes"], release.attributes()) == []
+@every_release
+def test_attributes_and_columns_remain(commit):
+    assert lost(RECORDED[commit]["attributes"], surface.attributes(RELEASES[commit])) == []
 
 
-def test_flags_remain():
-    assert lost(RELEASED["flags"], release.flags()) == []
+@every_release
+def test_flags_remain(commit):
+    assert lost(RECORDED[commit]["flags"], surface.flags()) == []
 
 
-@pytest.mark.parametrize("command", release.COMMANDS)
-def test_json_keys_and_csv_headers_remain(command):
-    assert lost(RELEASED["outputs"][command], release.outputs(command)) == []
+@every(lambda commit: RELEASES[commit].commands)
+def test_json_keys_and_csv_headers_remain(commit, name):
+    now = surface.outputs(RELEASES[commit].located(name))
+    assert lost(RECORDED[commit]["outputs"][name], now) == []
 
 
-@pytest.mark.parametrize("name", release.NETWORKS)
-def test_stored_networks_open_whole(name, tmp_path):
-    folder = WRITTEN / "networks" / name
+@every(lambda commit: RELEASES[commit].networks)
+def test_stored_networks_open_whole(commit, name, tmp_path):
+    folder = RELEASES[commit].written / "networks" / name
     railflow.save(railflow.load(folder), tmp_path / "again")
-    for now in map(release.contents, (folder, tmp_path / "again")):
-        for table, rows in RELEASED["networks"][name].items():
+    for now in map(surface.contents, (folder, tmp_path / "again")):
+        for table, rows in RECORDED[commit]["networks"][name].items():
             pairs = zip(now[table], rows, strict=True)
             assert [{key: row.get(key, "lost") for key in old} for row, old in pairs] == rows
 
 
-@pytest.mark.parametrize("name", release.PLANS)
-def test_stored_plans_verify(name):
-    network = release.PLANS[name].split()[-1]
-    result = release.run(f"verify written/plans/{name}.json --network {network}")
+@every(lambda commit: RELEASES[commit].plans)
+def test_stored_plans_verify(commit, name):
+    release = RELEASES[commit]
+    plan, folder = release.written / f"plans/{name}.json", network_of(name, release)
+    result = surface.run(["verify", str(plan), "--network", str(folder)])
     assert result.exit_code == 0, result.output
+    assert railflow.verify(plan, railflow.load(folder)) == []
 
 
 def test_the_stored_plans_are_the_hard_ones():
@@ -113,16 +133,16 @@ def test_the_stored_plans_are_the_hard_ones():
     assert "nominal_cost" not in dropped
 
 
-@pytest.mark.parametrize("name", ["spur", "firm-dropped"])
+@pytest.mark.parametrize("name", ["spur", "firm-dropped", "unversioned"])
 def test_a_stored_plan_that_was_edited_does_not_verify(name):
     plan = stored_plan(name)
     plan["cost_change"] += 100
-    assert railflow.verify(plan, railflow.load(release.HERE / release.PLANS[name].split()[-1]))
+    assert railflow.verify(plan, railflow.load(network_of(name)))
 
 
 @pytest.mark.parametrize("saved_again", [False, True])
 def test_a_users_own_columns_do_not_change_the_plan(saved_again, tmp_path):
-    network = railflow.load(WRITTEN / "networks/own")
+    network = railflow.load(FIRST.written / "networks/own")
     if saved_again:
         railflow.save(network, tmp_path / "own")
         network = railflow.load(tmp_path / "own")
@@ -134,8 +154,6 @@ def test_a_users_own_columns_do_not_change_the_plan(saved_again, tmp_path):
 
 
 def test_a_dated_scenario_keeps_its_periods():
-    network = railflow.load(release.HERE / "inputs/yard")
-    study = railflow.calendar(
-        network, railflow.load_scenario(release.HERE / "inputs/dated.toml"), jobs=1
-    )
+    network = railflow.load(HERE / "inputs/yard")
+    study = railflow.calendar(network, railflow.load_scenario(HERE / "inputs/dated.toml"), jobs=1)
     assert study.table["days"].tolist() == [5, 5, 5]

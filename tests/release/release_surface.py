@@ -3,86 +3,17 @@
 import inspect
 import json
 import shutil
+import sys
 import tempfile
 from contextlib import chdir
 from pathlib import Path
 
 import pandas as pd
 from click.testing import CliRunner
+from release.releases import HERE, RELEASES, RESULTS
 
 import railflow
 from railflow.cli.main import main
-
-HERE = Path(__file__).resolve().parent
-YARD = "--network inputs/yard"
-OWN = "--network written/networks/own"
-
-# What the release stored, in the order in which it must be made.
-NETWORKS = {
-    "own": "init {} --from inputs/own",
-    "placed": f"assign {YARD} --save {{}}",
-    "after": f"run inputs/mixed.toml {YARD} --save {{}}",
-    "stranded": f"run inputs/closed.toml {YARD} --save {{}}",
-}
-PLANS = {
-    "spur": "event expansion --link Pit-Siding --gain 1 --network inputs/spur",
-    "firm-dropped": f"event closure --link main --days 4 {YARD}",
-    "mixed": f"run inputs/mixed.toml {YARD}",
-    "greedy": f"event maintenance --link main --cut 100 --method greedy --cost distance {YARD}",
-    "limits": "event maintenance --link main --cut 100 --scope network --max-moves 1 "
-    f"--move-cost 5 --max-detour 2 {YARD}",
-    "restored": "event expansion --link main --gain 500 --network written/networks/stranded",
-    "own-columns": f"event maintenance --link A-B --cut 40 {OWN}",
-}
-
-# Each of these is run with --json, and with --out where it has that flag.
-COMMANDS = [
-    f"event maintenance --link main --cut 200 --days 3 --compare --explain coal {YARD}",
-    f"event closure --station C {YARD}",
-    f"event hsr --link main --gain 10 {YARD}",
-    f"event expansion --path A,C,B --gain 10% {YARD}",
-    f"event new-line --from A --to D --length 90 --capacity 75 {YARD}",
-    f"run inputs/mixed.toml {YARD}",
-    f"run inputs/dated.toml --jobs 1 {YARD}",
-    f"run inputs/mixed.toml inputs/closed.toml --jobs 1 {YARD}",
-    f"verify written/plans/mixed.json {YARD}",
-    f"rank --jobs 1 {OWN}",
-    f"rank --top 1 --cut 50% --jobs 1 {YARD}",
-    f"sweep --link main --cut 0:300:150 --jobs 1 {YARD}",
-    f"sweep --link main --gain 0:50:50 --jobs 1 {YARD}",
-    f"paths A B {YARD}",
-    f"assign {YARD}",
-    "assign --network written/networks/stranded",
-    "validate inputs/yard",
-    "validate inputs/absent",
-    "reproduce",
-]
-
-# The keywords that the release took as **options or **settings.
-OPTIONS = "cost method scope time_limit gap max_moves move_cost max_detour"
-STUDY_OPTIONS = f"{OPTIONS} jobs scheduler resume progress"
-SETTINGS = "name description currency period unit_cost speed unserved_cost columns decimal"
-HIDDEN = {
-    "divert": OPTIONS,
-    **dict.fromkeys(["rank", "sweep", "compare", "calendar"], STUDY_OPTIONS),
-    **dict.fromkeys(["from_frames", "from_graph"], SETTINGS),
-}
-RESULTS = ("InputError", "Network", "Plan", "Study")  # made by railflow, not by its users
-
-STUDY = "kind table tables figures network options notices to_dict"
-ATTRIBUTES = {
-    "network": "stations links shipments loads graph settings notices",
-    "settings": "name currency period unit_cost speed unserved_cost",
-    "plan": "objective bound gap status stopped interrupted cost_change days cost_change_total "
-    "moved_volume unserved_volume unserved_volume_before greedy_objective moves unserved links "
-    "bottlenecks before network name events options notices to_dict plot",
-    "options": OPTIONS,
-    "progress": "phase objective bound gap seconds",
-    "scenario": "name events dated",
-    "explanation": "shipment outcome reason routes to_dict",
-    "packing": "counts value weight bound gap status",
-    **dict.fromkeys(["rank", "sweep", "compare", "calendar"], STUDY),
-}
 
 
 def run(command):
@@ -139,7 +70,7 @@ def outputs(command):
     return found
 
 
-def attributes():
+def attributes(release):
     """The documented attributes of each kind of result, with the keys and columns in them."""
     network = railflow.load(HERE / "inputs/yard")
     mixed, dated = (railflow.load_scenario(HERE / f"inputs/{n}.toml") for n in ("mixed", "dated"))
@@ -160,7 +91,7 @@ def attributes():
         "calendar": railflow.calendar(network, dated, jobs=1),
     }
     values = {
-        kind: {name: getattr(result, name) for name in ATTRIBUTES[kind].split()}
+        kind: {name: getattr(result, name) for name in release.attributes[kind].split()}
         for kind, result in results.items()
     }
     values["paths"] = railflow.paths(network, "A", "B")
@@ -176,25 +107,28 @@ def contents(folder):
     return {name: json.loads(table.to_json(orient="records")) for name, table in tables.items()}
 
 
-def record():
-    written = HERE / "written"
+def record(release):
+    written = release.written
     shutil.rmtree(written, ignore_errors=True)
     (written / "plans").mkdir(parents=True)
-    for name, command in NETWORKS.items():
-        assert run(command.format(f"written/networks/{name}")).exit_code == 0
-    for name, command in PLANS.items():
-        (written / f"plans/{name}.json").write_text(run(f"{command} --json").stdout)
+    for name, command in release.networks.items():
+        result = run(release.located(command.format(f"WRITTEN/networks/{name}")))
+        assert result.exit_code == 0, result.output
+    for name, command in release.plans.items():
+        result = run(release.located(f"{command} --json"))
+        assert result.exit_code == 0, result.output
+        (written / f"plans/{name}.json").write_text(result.stdout)
     called = [name for name in railflow.__all__ if name not in RESULTS]
     surface = {
         "names": railflow.__all__,
         "signatures": {name: parameters(getattr(railflow, name)) for name in called},
         "flags": sorted(flags()),
-        "attributes": sorted(attributes()),
-        "outputs": {command: sorted(outputs(command)) for command in COMMANDS},
-        "networks": {name: contents(written / "networks" / name) for name in NETWORKS},
+        "attributes": sorted(attributes(release)),
+        "outputs": {each: sorted(outputs(release.located(each))) for each in release.commands},
+        "networks": {name: contents(written / "networks" / name) for name in release.networks},
     }
     (written / "surface.json").write_text(json.dumps(surface, indent=1) + "\n")
 
 
 if __name__ == "__main__":
-    record()
+    record(RELEASES[sys.argv[1]])
