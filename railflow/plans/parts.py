@@ -1,5 +1,6 @@
 """Shipments that split: a row for each part."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,8 +13,28 @@ from railflow.model.routes import Array
 from railflow.model.tolerances import ROUNDING
 from railflow.wording import some
 
+MOST_LOTS = 1e9  # of one shipment; with more, the rounding of a sum can amount to a lot
+
 
 def check_lots(network: Network, lot: float | str | None) -> None:
+    """Refuse lots whose size is unknown, or too small to count."""
+    _check_trains_are_known(network, lot)
+    size = lot_sizes(network, lot)
+    too_small = network.volume > MOST_LOTS * size
+    if not too_small.any():
+        return
+    largest = int(np.argmax(np.where(too_small, network.volume, 0)))
+    volume = network.volume[largest]
+    smallest = 10.0 ** math.ceil(math.log10(volume / MOST_LOTS))
+    name = network.shipment_table["id"].iat[largest]
+    raise InputError(
+        f"lot {size[largest]:g} is too small for shipment {name}, whose volume is {volume:,.12g}. "
+        f"Give a lot of {smallest:g} or more.",
+        code="lot-too-small",
+    )
+
+
+def _check_trains_are_known(network: Network, lot: float | str | None) -> None:
     if lot == "train" and (unknown := np.isnan(lot_sizes(network, lot))).any():
         ids = network.shipment_table["id"][unknown].tolist()
         raise InputError(
