@@ -14,7 +14,6 @@ from railflow.solver.formulation.aims import FEW_ITEMS, Incumbent
 from railflow.solver.formulation.columns import Choice
 from railflow.solver.formulation.items import common_step
 from railflow.solver.formulation.problem import Problem
-from railflow.solver.formulation.rows import LOST
 from railflow.solver.heuristics.diving import dive, dive_at_random
 from railflow.solver.heuristics.exchange import exchange
 from railflow.solver.heuristics.greedy import cleared, repair
@@ -73,11 +72,11 @@ class Search:
     def _noise(self) -> float:
         """A slack that is only rounding, where the plan's own cost gives no measure."""
         hauls, penalties = self.best.aims.todays_hauls, self.best.aims.penalties
-        return 0.0 if self.best.money_at_stake > 1e-12 * hauls else 1e-12 * (hauls + penalties)
+        return 0.0 if self.best.money_scale > 1e-12 * hauls else 1e-12 * (hauls + penalties)
 
     @property
     def one_knapsack(self) -> bool:
-        return int(np.count_nonzero(self.dual.prices[:LOST])) <= 1
+        return int(np.count_nonzero(np.delete(self.dual.prices, self.problem.lost_row))) <= 1
 
     @property
     def few(self) -> bool:
@@ -97,10 +96,12 @@ class Search:
     @property
     def enough(self) -> float:
         """The slack at which the search may stop."""
-        money = self.best.money_at_stake
+        money = self.best.money_scale
         if self.options.gap:
             return max(self.gap, PROVEN / 2) * money
-        return max(self.gap * min(money, self.problem.stake(self.best.choice)), PROVEN / 2 * money)
+        return max(
+            self.gap * min(money, self.problem.cost_scale(self.best.choice)), PROVEN / 2 * money
+        )
 
     @property
     def near_enough(self) -> bool:
@@ -185,7 +186,7 @@ class Search:
         """Dive anew while the gap is wide: no small change undoes a heavy shipment's bad place."""
         problem = self.problem
         for _ in self.rounds(self.patience.restarting, until):
-            if self.slack <= self.patience.wide * problem.stake(self.best.choice):
+            if self.slack <= self.patience.restart_gap * problem.cost_scale(self.best.choice):
                 return
             found = self._repaired(dive_at_random(self.relaxation, self.best.choice, self.random))
             if not self.watch.expired():
@@ -256,7 +257,7 @@ class ServiceSearch(Search):
         return min(slack, math.floor(slack / step + 1e-6) * step) if step else slack
 
     def _noise(self) -> float:
-        return 20 * self.problem.tolerance[LOST]
+        return 20 * self.problem.tolerance[self.problem.lost_row]
 
     @property
     def enough(self) -> float:

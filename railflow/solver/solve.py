@@ -12,7 +12,6 @@ from railflow.solver.formulation.aims import Aims, Incumbent
 from railflow.solver.formulation.columns import NOWHERE, Choice
 from railflow.solver.formulation.items import numbered
 from railflow.solver.formulation.problem import Problem
-from railflow.solver.formulation.rows import MOVES
 from railflow.solver.heuristics.greedy import cleared, greedy, repair
 from railflow.solver.options import Options
 from railflow.solver.search import GRACE, QUICK, Search, ServiceSearch
@@ -58,7 +57,7 @@ def solve(
     with watch.share(0.96):  # the rest is for the last repair
         run.optimise() if options.method == "milp" else run.find_bounds()
     run.tidy_up()
-    prices[:, problem.rows.of_track] = run.prices()[:, :MOVES]
+    prices[:, problem.rows.of_track] = run.prices()[:, problem.rows.capacities]
     by_rule = _routing(problem, run.by_rule, network, shipments) if run.by_rule else None
     routing = _routing(problem, run.best.choice, network, shipments)
     bound, saving = run.unserved_bound, run.possible_saving
@@ -144,7 +143,7 @@ class _Run:
     def possible_saving(self) -> float:
         blend = np.inf if self.best.misjudged else self.blend.slack
         saving = min(blend, self.money.slack if self.money else np.inf)
-        return saving if saving > NEGLIGIBLE * self.best.money_at_stake else 0.0
+        return saving if saving > NEGLIGIBLE * self.best.money_scale else 0.0
 
     def _firm_tons(self, items: Array) -> float:
         problem = self.aims.blend
@@ -162,7 +161,7 @@ class _Run:
         served = not self.service_slack
         if self.watch.interrupted:
             return "interrupted"
-        if served and self.possible_saving <= PROVEN * self.best.money_at_stake:
+        if served and self.possible_saving <= PROVEN * self.best.money_scale:
             return "proven"
         if self.options.method == "greedy":
             return "greedy" if self.by_rule else "time limit"

@@ -6,7 +6,6 @@ import numpy as np
 
 from railflow.solver.formulation.columns import NOWHERE, Choice
 from railflow.solver.formulation.problem import Aim, Problem
-from railflow.solver.formulation.rows import LOST
 
 PROHIBITIVE = 100  # times what a ton can cost otherwise
 THRIFT = 1e-3  # of a typical penalty: the cost of a section where hauls cost nothing
@@ -43,12 +42,14 @@ class Aims:
         self.penalties = problem.count @ (capped * problem.tons)
 
     def money(self, most_lost: float) -> Problem:
-        return self._problem.aimed(Aim(True, self.stated), most_lost)
+        return self._problem.aimed(Aim(True, self.stated)).limited(
+            self._problem.lost_row, most_lost
+        )
 
     def dearest(self, problem: Problem) -> float:
         """More than a ton can be worth under this aim."""
         penalty = (problem.aim.penalty / problem.tons).max()
-        limited = problem.room[LOST] < self._problem.room[LOST] and problem.firm.any()
+        limited = (problem.room < self._problem.room).any() and problem.firm.any()
         return 2 * max(penalty, self.firm_cost * limited) + 1
 
 
@@ -65,7 +66,7 @@ class Incumbent:
         if choice is self.choice:
             return
         problem, change = self.aims.service, choice - self.choice
-        more_lost, noise = change.total(problem.cost), problem.tolerance[LOST]
+        more_lost, noise = change.total(problem.cost), problem.tolerance[problem.lost_row]
         if not len(change.columns) or more_lost > noise:
             return
         if (more_lost < -noise or or_equal or self._money(change) < 0) and problem.holds(choice):
@@ -79,7 +80,7 @@ class Incumbent:
         self.money_change = float(self._money(choice - aims.blend.today) + self._newly_stranded)
         # What a gap is a share of. Freight that is placed for the first time has no change.
         whole = float(self._money(choice) + self._stranded)
-        self.money_at_stake = min(abs(self.money_change), abs(whole))
+        self.money_scale = min(abs(self.money_change), abs(whole))
 
     def _money(self, choice: Choice) -> float:
         """Penalties are added apart, so that equal ones cancel and leave the hauls to decide."""

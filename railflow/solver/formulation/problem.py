@@ -1,4 +1,9 @@
-"""The freight that may move, its candidate routes and the room that is left, as arrays."""
+"""The knapsack model: the freight that may move, its candidate routes and the room that is left.
+
+An *item* is a number of like lots. A *column* is an item on one route, or on none. A *row* is a
+capacity or a side constraint. Each item's lots must be put on its columns, within the room of each
+row, at the least cost.
+"""
 
 import copy
 import math
@@ -11,11 +16,13 @@ from railflow.model.costs import Costs
 from railflow.model.lots import lot_sizes
 from railflow.model.network import Network
 from railflow.model.routes import Array
+from railflow.model.tolerances import LAST_DIGITS, ROUNDING
 from railflow.routing.finder import Finder, Trips
 from railflow.routing.skeleton import Skeleton
+from railflow.solver.formulation import side_rows
 from railflow.solver.formulation.columns import NOWHERE, Choice, Columns, RoutePool, least_of_each
 from railflow.solver.formulation.items import Items, numbered
-from railflow.solver.formulation.rows import LOST, MOVES, Rows
+from railflow.solver.formulation.rows import Rows
 from railflow.solver.milp.model import Model
 from railflow.solver.options import Options
 
@@ -25,90 +32,129 @@ class Aim:
     """What a search minimises: hauls and moves or neither, and a penalty for each dropped lot."""
 
     hauls: bool
-    penalty: Array
+    penalty: Array  # for each item
     least_rate: float = 0.0  # a cost of a km for freight that has none
 
 
 class Problem:
-    """Each item's lots must be put on its columns, within the room of each row.
+    """The model under one aim. Problems that differ only in aim or room share their columns.
 
-    A column's cost is for one lot: the change of its haul from today, or the penalty for dropping
-    it. Problems that differ only in their aim share their columns.
+    Attributes
+    ----------
+    count, tons, size
+        For each item: its lots, the tons of one, and what one draws on a capacity.
+    lane
+        For each item: a number that it shares with those that can take the same routes.
+    home, longest
+        For each item: today's route in the `pool`, and the most km that a new one may have.
+    stay, direct, drop
+        For each item: its column on today's route, on its cheapest if room were free, and on none.
+    reachable, stranded, firm
+        For each item: could it get a new route, is it dropped in every plan, and do its tons come
+        before money?
+    room, tolerance
+        For each row.
+    lost_row
+        The side row that counts the firm tons dropped.
     """
 
     def __init__(self, network: Network, shipments: Array, costs: Costs, options: Options) -> None:
+        self.move_cost = options.move_cost
         self.parameters = options.parameters
+        self._make_items(network, shipments, costs.take(shipments), options)
+        own_load = network.track.load(network.routes.take(shipments), network.draw[shipments])
+        self.rows = Rows(network, self.skeleton, own_load, self.size, self.tons, self.count)
+        self._limit_detours(options.max_detour)
+        self._add_first_columns()
+        self._add_side_rows(options)
+        self.room = self.rows.room
+        self.tolerance = self.rows.tolerance
+        self.aim = Aim(hauls=True, penalty=np.zeros(len(self)))
+        self._cost = np.empty(0)
+
+    def _make_items(
+        self, network: Network, shipments: Array, costs: Costs, options: Options
+    ) -> None:
         today = network.routes.take(shipments)
-        origin, destination = network.origin[shipments], network.destination[shipments]
+        origin = network.origin[shipments]
+        destination = network.destination[shipments]
         terminals = np.unique(np.append(origin, destination))
         self.skeleton = Skeleton.around(network.track, terminals, today, yards=True)
         kinds, kind = np.unique(network.admission.kind[shipments], return_inverse=True)
         self.finder = Finder(self.skeleton, [*map(network.admitted, kinds)], terminals)
-        self.pool, self.columns = RoutePool(self.skeleton), Columns()
+        self.pool = RoutePool(self.skeleton)
         home = self.pool.add(self.skeleton.compress(today))
 
-        costs, volume = costs.take(shipments), network.volume[shipments]
-        lane, density = numbered([kind, origin, destination]), volume / network.draw[shipments]
+        volume = network.volume[shipments]
+        lane = numbered([kind, origin, destination])
+        density = volume / network.draw[shipments]  # the tons in a unit of capacity
         traits = [lane, home, density, costs.rate, costs.firm, costs.unserved]
         self.items = Items.of(volume, lot_sizes(network, options.lot)[shipments], traits)
-        first, self.tons, self.count = self.items.shipment, self.items.tons, self.items.count
-        self.lane, self.home, self.costs = lane[first], home[first], costs.take(first)
-        self.size = self.tons / density[first]  # what one lot draws
+        first = self.items.shipment
+        self.tons = self.items.tons
+        self.count = self.items.count
+        self.size = self.tons / density[first]
+        self.lane = lane[first]
+        self.home = home[first]
+        self.costs = costs.take(first)
         rates = self.costs.rate * density[first], density[first] * self.skeleton.toll.any()
         ends = origin[first], destination[first]
         self.trips = Trips(*ends, kind[first], self.size, *rates, np.zeros(len(first)))
 
-        own = network.track.load(today, network.draw[shipments])
-        self.rows = Rows(network, self.skeleton, own, self.size, self.count)
-        self._set_limits(options)
+    def _limit_detours(self, ratio: float | None) -> None:
+        self.longest = np.full(len(self), math.inf)
+        if ratio is not None:
+            limit = ratio * self.pool.length[self.home] * (1 + ROUNDING)
+            self.longest = np.where(self.home == NOWHERE, math.inf, limit)
+
+    def _add_first_columns(self) -> None:
         everyone = np.arange(len(self))
+        self.columns = Columns()
         self.stay = self.add(everyone, self.home)
         self.today = Choice.of(self.stay, self.count)
         self.drop = self.add(everyone, np.full(len(self), NOWHERE))
-        self._find_direct_routes()
-        self.aim, self._cost = Aim(True, np.zeros(len(self))), np.empty(0)
 
-    def _set_limits(self, options: Options) -> None:
-        self.move_cost, lots = options.move_cost, self.count.sum()
-        # A move counts as an average lot, which keeps its row on the scale of the others.
-        self.move_size = 2.0 ** round(math.log2(self.size.mean()))
-        self.limits_moves = options.max_moves is not None and options.max_moves < lots
-        moves = lots if options.max_moves is None else options.max_moves
-        tons = self.tons @ self.count
-        self.room = np.append(self.rows.room, [moves * self.move_size, 2 * tons])
-        noise = 1e-6 * self.move_size, min(2e-14 * tons, self.tons.min() / 2)
-        self.tolerance = np.append(self.rows.tolerance, noise)
-        self.longest = np.full(len(self), math.inf)
-        if options.max_detour is not None:
-            limit = options.max_detour * self.pool.length[self.home] * (1 + 1e-12)
-            self.longest = np.where(self.home == NOWHERE, math.inf, limit)
-
-    def _find_direct_routes(self) -> None:
-        """Each item's cheapest route if room were free. Without any, its loss is no choice."""
-        free = np.zeros(len(self.skeleton.tail))
-        found = self.finder.cheapest(replace(self.by_money, size=0 * self.size), free, free)
-        self.direct = self.add(np.arange(len(self)), self.pool.add_found(found))
+        no_prices = np.zeros(len(self.skeleton.tail))
+        weightless = replace(self.by_money, size=np.zeros(len(self)))
+        found = self.finder.cheapest(weightless, no_prices, no_prices)
+        self.direct = self.add(everyone, self.pool.add_found(found))
         self.reachable = np.isfinite(found.cost)
-        stays = (self.home != NOWHERE) & self.fits(self.stay, self.room)
-        self.stranded = ~self.reachable & ~stays
+        can_stay = (self.home != NOWHERE) & self.fits(self.stay, self.rows.room)
+        self.stranded = ~self.reachable & ~can_stay
         self.firm = self.costs.firm & ~self.stranded
+
+    def _add_side_rows(self, options: Options) -> None:
+        rows = self.rows
+        if options.max_moves is not None and options.max_moves < self.count.sum():
+            rows.add(side_rows.move_limit(options.max_moves, self.size, self.tons))
+        self.lost_row = rows.add(side_rows.firm_loss_limit(self.tons, self.count, self.firm)).start
 
     def __len__(self) -> int:
         return len(self.count)
 
-    def aimed(self, aim: Aim, most_lost: float | None = None) -> "Problem":
-        """The same problem with another aim, and perhaps a limit on the firm tons dropped."""
+    def aimed(self, aim: Aim) -> "Problem":
+        """The same problem with another aim."""
         twin = copy.copy(self)
-        twin.aim, twin._cost = aim, np.empty(0)
+        twin.aim = aim
+        twin._cost = np.empty(0)
         if not aim.hauls:
             twin.trips = replace(self.trips, rate=0 * self.size, toll_rate=0 * self.size)
             twin.move_cost = 0.0
         elif aim.least_rate:
             rate = self.trips.rate
             twin.trips = replace(self.trips, rate=np.where(rate > 0, rate, aim.least_rate))
-        if most_lost is not None:
-            twin.room = np.append(self.room[:LOST], most_lost)
         return twin
+
+    def limited(self, rows: int | slice, room: Array | float) -> "Problem":
+        """The same problem with other room in these side rows."""
+        twin = copy.copy(self)
+        twin.room = self.room.copy()
+        twin.room[rows] = room
+        return twin
+
+    @property
+    def limits_moves(self) -> bool:
+        return bool(self.rows.if_moved.nnz)
 
     @property
     def section_km(self) -> float:
@@ -146,98 +192,127 @@ class Problem:
 
     @property
     def cost(self) -> Array:
-        """For each column, under the aim."""
+        """For each column: how much more one lot costs there than today, under the aim."""
         if len(self._cost) < len(self.columns):
             new = np.arange(len(self._cost), len(self.columns))
-            item, route = self.columns.item[new], self.columns.route[new]
+            item = self.columns.item[new]
             today = self.haul(item, self.home[item])
-            dearer = self.haul(item, route) - today
-            dearer[np.abs(dearer) < 1e-14 * today] = 0  # equal routes, summed in another order
-            cost = self.size[item] * dearer + self.move_cost * self.moves(new)
-            cost += self.aim.penalty[item] * (route == NOWHERE)
-            cost[np.abs(cost) < 1e-14 * today * self.size[item]] = 0  # or a drop as dear as a haul
+            dearer = self.haul(item, self.columns.route[new]) - today
+            noise = LAST_DIGITS * today
+            dearer[np.abs(dearer) < noise] = 0  # equal routes, summed in another order
+            cost = self.size[item] * dearer
+            cost += np.where(self.moves(new), self.move_cost, 0.0)
+            cost += np.where(self.drops(new), self.aim.penalty[item], 0.0)
+            cost[np.abs(cost) < noise * self.size[item]] = 0  # a drop that is as dear as the haul
             self._cost = np.append(self._cost, cost)
         return self._cost
 
     def moves(self, columns: Array) -> Array:
+        """For each column: is it a new route?"""
         route = self.columns.route[columns]
         return (route != self.home[self.columns.item[columns]]) & (route != NOWHERE)
+
+    def drops(self, columns: Array) -> Array:
+        """For each column: does its lot not run?"""
+        return self.columns.route[columns] == NOWHERE
 
     def lost(self, columns: Array) -> Array:
         """The firm tons that one lot on each column drops."""
         item = self.columns.item[columns]
-        return self.tons[item] * (self.firm[item] & (self.columns.route[columns] == NOWHERE))
+        return np.where(self.firm[item] & self.drops(columns), self.tons[item], 0.0)
 
     def use(self, columns: Array, rows: Array | None = None) -> csr_array:
-        """What one lot on each column takes of each row, or only of these rows."""
+        """Columns by rows: what one lot takes of each row, or only of these rows."""
         draws = self.rows.draws if rows is None else self.rows.draws[:, rows]
-        rows = np.arange(len(self.room)) if rows is None else rows
         use = self.pool.passes(self.columns.route[columns], draws)
         use.data *= np.repeat(self.size[self.columns.item[columns]], np.diff(use.indptr))
-        for place in np.flatnonzero(rows >= len(self.room) + MOVES):
-            counted = self._counted(columns)[rows[place] - len(self.room)]
-            if len(which := np.flatnonzero(counted)):
-                places = which, np.full(len(which), place)
-                use = use + csr_array((counted[which], places), use.shape)
+        if rows is not None and not (rows >= self.rows.side.start).any():
+            return use
+        for counted, item_use in self._counted_by_side_rows(columns):
+            side_use = item_use[self.columns.item[columns[counted]]]
+            if rows is not None:
+                side_use = side_use[:, rows]
+            starts = side_use.indptr[np.append(0, np.cumsum(counted))]
+            use = use + csr_array((side_use.data, side_use.indices, starts), use.shape)
         return use
 
-    def _counted(self, columns: Array) -> tuple[Array, Array]:
-        return self.limits_moves * self.move_size * self.moves(columns), self.lost(columns)
+    def _counted_by_side_rows(self, columns: Array) -> list[tuple[Array, csr_array]]:
+        """Which columns are moves and which are drops, each with what its items then add."""
+        counted = []
+        if self.rows.if_moved.nnz:
+            counted.append((self.moves(columns), self.rows.if_moved))
+        if self.rows.if_dropped.nnz:
+            counted.append((self.drops(columns), self.rows.if_dropped))
+        return [(marked, item_use) for marked, item_use in counted if marked.any()]
 
     def load(self, choice: Choice) -> Array:
         """What the choice puts on each row."""
-        amounts = choice.lots * self.size[self.columns.item[choice.columns]]
-        load = self.pool.flow(self.columns.route[choice.columns], amounts) @ self.rows.draws
-        load[MOVES:] = [counted @ choice.lots for counted in self._counted(choice.columns)]
+        item = self.columns.item[choice.columns]
+        flow = self.pool.flow(self.columns.route[choice.columns], choice.lots * self.size[item])
+        load = flow @ self.rows.draws
+        for counted, item_use in self._counted_by_side_rows(choice.columns):
+            load += choice.lots[counted] @ item_use[item[counted]]
         return load
 
     def spare(self, choice: Choice) -> Array:
         """The room that changes to a choice may take. They may drop no more firm tons."""
         spare = self.room - self.load(choice)
-        spare[LOST] = 0
+        spare[self.lost_row] = 0
         return spare
+
+    def room_after(self, room: Array, settled: Choice) -> Array:
+        """What is left of the `room` once these lots are settled for good.
+
+        A joint row may be left owing: the lots that are still open must then make up for it.
+        """
+        left = room - self.load(settled)
+        return np.where(self.rows.joint, left, np.maximum(0, left))
 
     def holds(self, choice: Choice) -> bool:
         return bool((self.spare(choice) >= -self.tolerance).all())
 
     def may_move(self, room: Array) -> bool:
-        return bool(room[MOVES] + self.tolerance[MOVES] >= self.move_size)
+        """Do the side rows have room for any lot to get a new route?"""
+        return not self.limits_moves or bool(self.rows.admit_a_move(room).any())
 
     def fits(self, columns: Array, room: Array) -> Array:
-        """For each column: would one lot be allowed if it had the `room` to itself?"""
-        item, route = self.columns.item[columns], self.columns.route[columns]
-        wide = self.pool.narrowest(route, self.rows.width(room))
-        may_move = self.may_move(room) or ~self.moves(columns)
-        return (
-            (wide >= self.size[item]) & (self.pool.length[route] <= self.longest[item]) & may_move
-        )
+        """For each column: could one lot take its route if it had the `room` to itself?"""
+        item = self.columns.item[columns]
+        route = self.columns.route[columns]
+        wide_enough = self.pool.narrowest(route, self.rows.width(room)) >= self.size[item]
+        allowed = self.pool.length[route] <= self.longest[item]
+        if self.limits_moves:
+            allowed &= self.rows.admit_a_move(room)[item]
+        return wide_enough & (allowed | ~self.moves(columns))
 
     def value(self, columns: Array, prices: Array) -> Array:
         """Each column's cost, plus the price of the room that it takes."""
+        item = self.columns.item[columns]
         on_route = self.pool.total(self.columns.route[columns], self.rows.draws @ prices)
-        value = self.cost[columns] + self.size[self.columns.item[columns]] * on_route
-        if prices[MOVES:].any():
-            value += prices[MOVES:] @ np.array(self._counted(columns))
+        value = self.cost[columns] + self.size[item] * on_route
+        if prices[self.rows.side].any():
+            for counted, item_use in self._counted_by_side_rows(columns):
+                value[counted] += (item_use @ prices)[item[counted]]
         return value
 
     def base(self, prices: Array) -> Array:
-        """For each item, the value of a move less its size times its route's cost and prices."""
+        """For each item: the part of a move's value that does not depend on the new route."""
         today = self.size * self.haul(np.arange(len(self)), self.home)
-        return self.move_cost + prices[MOVES] * self.move_size - today
+        return self.move_cost + self.rows.if_moved @ prices - today
 
-    def stake(self, choice: Choice) -> float:
+    def cost_scale(self, choice: Choice) -> float:
         """What a relative tolerance refers to: the cost, unless unserved freight inflates it.
 
         Otherwise one shipment without room would make any routing of the rest good enough.
         """
-        running = choice.where(self.columns.route[choice.columns] != NOWHERE)
+        running = choice.where(~self.drops(choice.columns))
         hauls = np.abs(self.cost[running.columns]) @ running.lots
         return min(abs(choice.total(self.cost)), float(hauls) or math.inf)
 
     def leading(self, choice: Choice) -> Array:
-        """Each item's column with the most lots; -1 where it has none."""
-        where = least_of_each(self.columns.item[choice.columns], -choice.lots, len(self))[1]
-        return np.append(choice.columns, -1)[where]
+        """Each item's column with the most lots; -1 where the choice has none of its lots."""
+        _, position = least_of_each(self.columns.item[choice.columns], -choice.lots, len(self))
+        return np.append(choice.columns, -1)[position]
 
     def shifts(self, sources: Array, targets: Array, rows: Array | None = None) -> csr_array:
         """How the load of the rows changes for each lot that goes from a source to its target."""
@@ -246,22 +321,27 @@ class Problem:
         return use[place[: len(targets)]] - use[place[len(targets) :]]
 
     def model(self, choice: Choice, columns: Array, spare: Array) -> tuple[Model, Array, Array]:
-        """The model in which lots may leave the choice for these columns.
+        """The model for `milp` in which lots may leave the choice for these columns.
 
         Its variables count the lots that are not on their item's leading column. Returns it with
         the source and the target of each variable.
         """
-        lead, item = self.leading(choice), self.columns.item
+        item = self.columns.item
+        leading = self.leading(choice)
         involved = np.zeros(len(self), bool)
         involved[item[columns]] = True
         targets = np.union1d(columns, choice.columns[involved[item[choice.columns]]])
-        targets = targets[targets != lead[item[targets]]]
-        group, sources, start = item[targets], lead[item[targets]], choice.on(targets)
+        targets = targets[targets != leading[item[targets]]]
+        sources = leading[item[targets]]
+        start = choice.on(targets)
         use = self.shifts(sources, targets)
-        cost = self.cost[targets] - self.cost[sources]
-        room = spare + start @ use
-        return (
-            Model(cost, use, room, self.tolerance, group, self.count[group], start),
-            sources,
-            targets,
+        model = Model(
+            cost=self.cost[targets] - self.cost[sources],
+            use=use,
+            room=spare + start @ use,
+            tolerance=self.tolerance,
+            group=item[targets],
+            upper=self.count[item[targets]],
+            start=start,
         )
+        return model, sources, targets

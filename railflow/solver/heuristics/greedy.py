@@ -8,7 +8,6 @@ import numpy as np
 from railflow.model.routes import Array, Routes
 from railflow.solver.formulation.columns import NOWHERE, Choice
 from railflow.solver.formulation.problem import Problem
-from railflow.solver.formulation.rows import LOST
 from railflow.solver.watch import Watch
 
 # Routes are searched for a batch of shipments at once. Where one has filled by its turn, it is
@@ -138,7 +137,7 @@ def take_what_fits(
     Returns how many of each were shifted. After so many `refusals`, the rest are not tried.
     """
     rows = np.flatnonzero(problem.load(Choice(targets, lots)) > spare + problem.tolerance)
-    rows = rows[rows != len(spare) + LOST]
+    rows = rows[(rows != problem.lost_row) & ~problem.rows.joint[rows]]
     taken = lots.copy()
     if len(rows):
         use, left = (
@@ -167,8 +166,11 @@ def take_what_fits(
 
 def _fit_alone(problem: Problem, sources: Array, targets: Array, spare: Array) -> Array:
     """For each shift: is there room for one lot of it?"""
-    left = (spare + problem.tolerance)[:LOST]
-    rows = np.flatnonzero(left < max(problem.size.max(), problem.move_size))
+    left = spare + problem.tolerance
+    tight = left < problem.size.max()
+    tight[problem.rows.side] = ~problem.rows.joint[problem.rows.side]
+    tight[problem.lost_row] = False
+    rows = np.flatnonzero(tight)
     use = problem.shifts(sources, targets, rows)
     too_much = (use.data > left[rows][use.indices]) & (use.data > 0)
     return ~Routes(use.indptr, np.arange(use.nnz)).total(too_much, np.logical_or)

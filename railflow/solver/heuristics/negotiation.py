@@ -14,7 +14,6 @@ from railflow.model.routes import Array, Routes
 from railflow.routing.finder import SingleSearch
 from railflow.solver.formulation.columns import Choice
 from railflow.solver.formulation.problem import Problem
-from railflow.solver.formulation.rows import MOVES
 from railflow.solver.watch import Watch
 
 # In typical costs of a section: the surcharge for overfilling a row, and its rise in one round.
@@ -58,7 +57,7 @@ class Negotiation:
                     self._reroute(part)
         least, kept, mark = math.inf, 0, 0
         while True:
-            overfull = np.flatnonzero(self.spare[:MOVES] < 0)
+            overfull = np.flatnonzero(self.spare[self.problem.rows.capacities] < 0)
             excess = -self.spare[overfull].sum()
             if excess < least * (1 - 1e-6):
                 least, kept, mark = excess, len(self.moves), self.searches
@@ -75,7 +74,9 @@ class Negotiation:
             self._reroute(self._some_user(row))
             # Freight that leaves a dear row of its own accord makes room for the next chain.
             used = self.problem.room - self.spare > self.problem.tolerance
-            if len(dear := np.flatnonzero(((self.prices > 0) & used)[:MOVES])):
+            if len(
+                dear := np.flatnonzero(((self.prices > 0) & used)[self.problem.rows.capacities])
+            ):
                 self._reroute(self._some_user(self.random.choice(dear)))
 
     def _some_user(self, row: int) -> _Part:

@@ -15,7 +15,6 @@ from railflow.model.routes import Array
 from railflow.solver.formulation.columns import Choice, least_of_each
 from railflow.solver.formulation.items import common_step
 from railflow.solver.formulation.problem import Problem
-from railflow.solver.formulation.rows import MOVES
 from railflow.solver.relaxation.pricing import shared_trips
 from railflow.solver.watch import Watch
 
@@ -67,7 +66,10 @@ class Packing:
         self.size, self.units = size.tolist(), np.ceil(size / self.unit - 1e-9).astype(int).tolist()
         floor = least_of_each(item[usable], problem.value(usable, prices), len(problem))[0]
         self.appeal = (problem.cost[problem.drop] - floor)[self.item].tolist()  # of serving a lot
-        self.worth = problem.size.mean() * prices[:MOVES].max() or problem.aim.penalty.mean()
+        self.worth = (
+            problem.size.mean() * prices[problem.rows.capacities].max()
+            or problem.aim.penalty.mean()
+        )
         self.on: dict[int, set[int]] = defaultdict(set)
         self.dropped: set[int] = set()
         self.promising = False
@@ -78,7 +80,7 @@ class Packing:
         """List each item's columns, and those over each row: the cheapest first. Returns all."""
         problem, item = self.problem, self.problem.columns.item
         columns = np.arange(len(item))
-        use = problem.use(columns, np.arange(len(problem.room) + MOVES))
+        use = problem.use(columns, np.arange(problem.rows.capacities.stop))
         starts, rows = use.indptr.tolist(), use.indices.tolist()
         self.rows_of = [rows[first:end] for first, end in pairwise(starts)]
         once = use.max(axis=1).toarray().ravel() <= problem.size[item]

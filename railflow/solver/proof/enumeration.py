@@ -11,7 +11,6 @@ from railflow.routing.alternatives import Lister, TooManyRoutes
 from railflow.solver.formulation.columns import Choice
 from railflow.solver.formulation.items import numbered
 from railflow.solver.formulation.problem import Problem
-from railflow.solver.formulation.rows import LOST, MOVES
 from railflow.solver.milp.highs import solve_patiently
 from railflow.solver.proof.exact import solve_exactly
 from railflow.solver.relaxation.column_generation import Dual
@@ -38,7 +37,7 @@ def prove(
     """
     slack, spare = dual.slack(problem, choice), problem.spare(choice)
     scarce = (dual.prices > 0) | (problem.spare(problem.today) < 0)
-    scarce[MOVES:] = problem.limits_moves, True
+    scarce[problem.rows.side] = True
     if _near_at_hand(problem, dual, slack) > 2 * effort.variables:
         return choice, slack
     lost, proven = problem.lost(choice.columns) @ choice.lots, slack
@@ -47,7 +46,7 @@ def prove(
             columns = _contenders(problem, dual, slack, scarce, effort.steps, watch)
         except TooManyRoutes:
             break
-        columns = columns[problem.lost(columns) <= lost + problem.tolerance[LOST]]
+        columns = columns[problem.lost(columns) <= lost + problem.tolerance[problem.lost_row]]
         model, sources, targets = problem.model(choice, columns, spare)
         if len(targets) > effort.variables:
             break

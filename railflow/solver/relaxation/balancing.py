@@ -9,7 +9,6 @@ import numpy as np
 from railflow.model.routes import Array
 from railflow.solver.formulation.columns import Choice
 from railflow.solver.formulation.problem import Problem
-from railflow.solver.formulation.rows import MOVES
 from railflow.solver.relaxation.master import Remainder
 from railflow.solver.relaxation.pricing import shared_trips
 from railflow.solver.watch import Watch
@@ -40,7 +39,7 @@ def warm_up(problem: Problem, watch: Watch) -> Array:
                 found.append(problem.columns.route[problem.direct[items]])
                 continue
             over = np.clip(loads.sum(axis=0) / room - 1, -1, 3)
-            over[MOVES:] = 0
+            over[problem.rows.side] = 0
             rise = SEARCH_RISE * (section + lasting / 2) / len(blocks)
             lasting = np.maximum(0, lasting + rise * np.minimum(over, 1))
             prices = np.maximum(0, lasting + SEARCH_SURCHARGE * section * over)
@@ -65,7 +64,7 @@ def balance(
     block = np.random.default_rng(0).integers(BLOCKS, size=len(problem))[rest.item]
     order = np.lexsort((rest.item, block))
     over = problem.load(Choice(start, problem.count)) - problem.room
-    rows = np.flatnonzero((over > -0.5 * problem.room)[:MOVES] | (prices[:MOVES] > 0))
+    rows = np.flatnonzero(((over > -0.5 * problem.room) | (prices > 0))[problem.rows.capacities])
     parts = np.split(columns[order], np.flatnonzero(np.diff(block[order])) + 1)
     blocks = [_Block(problem, part, start, rows) for part in parts]
     over, lasting = over[rows] + margin, prices[rows]

@@ -58,7 +58,7 @@ class Relaxation:
         self.problem, self.watch, self.solution = problem, watch, choice
         self.left, self.room = problem.count.copy(), problem.room.copy()
         self.prices, self.cost = np.zeros(len(problem.room)), math.inf
-        self.stake = problem.stake(Choice(problem.direct, problem.count))
+        self.stake = problem.cost_scale(Choice(problem.direct, problem.count))
         self.sifter, self.smoother = Sifter(problem, dearest), Smoother(problem.typical_cost)
         self.large = self._is_large()  # is it beyond the simplex method?
         self.rough = self.large  # and its solution still far from fitting?
@@ -107,14 +107,14 @@ class Relaxation:
         self.solution, self.prices = balance(rest, self.prices, sweeps, margin, self.watch)
         astray = np.abs(problem.load(self.solution) - self.room)
         self.cost = self.solution.total(problem.cost) + self.prices @ astray
-        self.stake, self.rough = problem.stake(self.solution), True
+        self.stake, self.rough = problem.cost_scale(self.solution), True
         return rest.best(self.prices)[1]
 
     def fix(self, settled: Choice) -> None:
         """Settle these lots, and move the others off routes that no longer fit."""
         problem, item = self.problem, self.problem.columns.item
         self.left = self.left - np.bincount(item[settled.columns], settled.lots, len(problem))
-        self.room = np.maximum(0, self.room - problem.load(settled))
+        self.room = problem.room_after(self.room, settled)
         rest = self.solution - settled
         rest = rest.where((rest.lots > 0) & (self.left[item[rest.columns]] > 0))
         owner = item[rest.columns]
@@ -173,7 +173,7 @@ class Relaxation:
     def _take(self, solution: Choice, prices: Array, cost: float) -> None:
         self.solution, self.prices, self.cost = solution, prices, cost
         if self._at_root:
-            self.stake = self.problem.stake(solution)
+            self.stake = self.problem.cost_scale(solution)
 
     def _price(self, best: Array, slack: float | None) -> Array:
         started = self.watch.left

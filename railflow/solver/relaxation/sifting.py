@@ -11,7 +11,6 @@ import numpy as np
 from railflow.model.routes import Array
 from railflow.solver.formulation.columns import Choice, least_of_each
 from railflow.solver.formulation.problem import Problem
-from railflow.solver.formulation.rows import LOST, MOVES
 from railflow.solver.milp.highs import side_by_side
 from railflow.solver.milp.model import Model, solve_lp
 from railflow.solver.relaxation.master import Remainder
@@ -25,9 +24,7 @@ class Sifter:
         """No ton is worth more than the `dearest`, so at that price a row may overflow."""
         self.problem, self._steady_prices = problem, np.zeros(len(problem.room))
         self.rows = problem.load(problem.today) > problem.room
-        self._overflow = np.full(len(problem.room), dearest * (problem.tons / problem.size).max())
-        self._overflow[MOVES] = dearest * problem.tons.max() / problem.move_size
-        self._overflow[LOST] = dearest
+        self._overflow = dearest * problem.rows.tons_per_unit
 
     def solve(
         self, rest: Remainder, solution: Choice, prices: Array, watch: Watch
