@@ -19,8 +19,9 @@ def spans(starts: Array, sizes: Array) -> Array:
 
 
 def _batches(starts: Array) -> Iterator[tuple[slice, slice]]:
-    """Runs of routes, and the places of their arcs."""
-    first, count = 0, len(starts) - 1
+    """Runs of routes with about `BATCH` arcs in all, and the places of those arcs."""
+    count = len(starts) - 1
+    first = 0
     while first < count:
         end = count
         if starts[-1] - starts[first] > BATCH:
@@ -33,7 +34,8 @@ def _batches(starts: Array) -> Iterator[tuple[slice, slice]]:
 class Routes:
     """A list of routes: route `i` runs over `arcs[starts[i]:starts[i + 1]]`, in that order.
 
-    An empty route stands for a shipment that does not run.
+    An empty route stands for a shipment that does not run. The same form holds other lists of
+    numbers, such as the sections of each route or the stations where it reverses.
     """
 
     starts: Array
@@ -69,17 +71,45 @@ class Routes:
     def sizes(self) -> Array:
         return np.diff(self.starts)
 
+    @property
+    def owners(self) -> Array:
+        """For each of the `arcs`, the number of its route."""
+        return np.repeat(np.arange(len(self)), self.sizes)
+
+    def batches(self) -> Iterator["Routes"]:
+        """The list in pieces that fit the cache."""
+        for routes, places in _batches(self.starts):
+            starts = self.starts[routes.start : routes.stop + 1] - places.start
+            yield Routes(starts, self.arcs[places])
+
     def take(self, indices: Array) -> "Routes":
         sizes = self.sizes[indices]
-        starts, first = np.append(0, np.cumsum(sizes)), self.starts[indices]
+        old_starts = self.starts[indices]
+        starts = np.append(0, np.cumsum(sizes))
         arcs = np.empty(starts[-1], np.int32)
         for routes, places in _batches(starts):
-            arcs[places] = self.arcs[spans(first[routes], sizes[routes])]
+            arcs[places] = self.arcs[spans(old_starts[routes], sizes[routes])]
         return Routes(starts, arcs)
 
     def only(self, kept: Array) -> "Routes":
         """The routes without those of their `arcs` that are not kept."""
         return Routes(np.append(0, np.cumsum(kept))[self.starts], self.arcs[kept])
+
+    def renumbered(self, numbers: Array) -> "Routes":
+        """The routes with `numbers[arc]` in the place of each arc."""
+        return Routes(self.starts, numbers[self.arcs])
+
+    def expanded(self, parts: "Routes") -> "Routes":
+        """The routes with the whole list `parts[arc]` in the place of each arc."""
+        pieces = parts.take(self.arcs)
+        return Routes(pieces.starts[self.starts], pieces.arcs)
+
+    def followed_by(self, others: "Routes") -> "Routes":
+        """Each route, and then the one of the same number among the `others`."""
+        if not len(others.arcs):
+            return self
+        places = np.repeat(self.starts[1:], others.sizes)
+        return Routes(self.starts + others.starts, np.insert(self.arcs, places, others.arcs))
 
     def replace(self, indices: Array, routes: "Routes") -> "Routes":
         """Return the list with the routes at `indices` swapped for `routes`."""

@@ -1,12 +1,15 @@
 """The links as arrays, for everything that runs in a hot loop."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
+from railflow.model.meetings import Meetings
 from railflow.model.routes import Array, Routes
+from railflow.model.terms import Term, Terms
 
 
 def tolerance(capacity: Array) -> Array:
@@ -25,7 +28,9 @@ class Track:
     An arc draws on the capacity `capacity[row[arc]]`. Both arcs of a shared link draw on row
     `2l`; each arc of a separate link has the row of its own number. Rows that no arc draws on
     are unlimited. After the links' rows comes one for each station, its yard, on which a route
-    draws once if it starts, ends or passes there. A capacity of 0 closes a link or a station.
+    draws if it starts, ends or passes there. A capacity of 0 closes a link or a station.
+
+    Fields are indexed by arc, unless they say otherwise.
     """
 
     stations: pd.Index
@@ -35,12 +40,16 @@ class Track:
     tail: Array
     head: Array
     length: Array
-    cost_km: Array  # the length times the cost factor
+    cost_factor: Array
     toll: Array  # a ton
+    hours: Array  # NaN where no speed is known
     exists: Array  # False for the way back on a one-way link
     row: Array
     whole_capacity: Array  # for each row, with what other traffic holds
-    capacity: Array  # what freight gets
+    capacity: Array  # for each row: what freight gets
+    meetings: Meetings | None = None  # None where the network has no turns
+    reversal_hours: float = 0.0
+    prices_time: bool = False  # is time a term of the cost, and not just a part of a km's rate?
 
     @classmethod
     def from_tables(
@@ -52,6 +61,7 @@ class Track:
         cost_factor: Array,
         toll: Array,
         yard_capacity: Array,
+        hours: Array | None = None,
     ) -> "Track":
         index = pd.Index(stations["id"])
         ends = np.column_stack([index.get_indexer(links[end]) for end in ("from", "to")])
@@ -75,13 +85,82 @@ class Track:
             tail=ends.ravel(),
             head=ends[:, ::-1].ravel(),
             length=np.repeat(length, 2),
-            cost_km=np.repeat(length * cost_factor, 2),
+            cost_factor=np.repeat(cost_factor, 2),
+            hours=np.full(len(row), np.nan) if hours is None else np.repeat(hours, 2),
             toll=np.repeat(toll, 2),
             exists=exists,
             row=row,
             whole_capacity=np.append(capacity, yard_capacity),
             capacity=np.append(left, yard_capacity),
         )
+
+    @property
+    def has_turns(self) -> bool:
+        return self.meetings is not None
+
+    @cached_property
+    def without_turns(self) -> "Track":
+        """The same track, on which a train may turn any corner for nothing."""
+        return replace(self, meetings=None) if self.has_turns else self
+
+    @cached_property
+    def per_arc(self) -> Terms:
+        """The measures of each arc, for the terms of the cost that this track has."""
+        measures = {Term.HAUL: self.length * self.cost_factor}
+        if self.prices_time:
+            measures[Term.TIME] = self._hours_or_guess() * self.cost_factor
+        if self.toll.any():
+            measures[Term.TOLL] = self.toll
+        if self.has_turns:
+            measures[Term.REVERSAL] = np.zeros(len(self.row))
+        return Terms(measures)
+
+    @cached_property
+    def per_reversal(self) -> Terms:
+        """The measures of one reversal, for the same terms."""
+        measures = {Term.TIME: self.reversal_hours, Term.REVERSAL: 1.0}
+        return Terms({term: np.array([measures.get(term, 0.0)]) for term in self.per_arc})
+
+    def _hours_or_guess(self) -> Array:
+        """A new line in a network without a `speed` of its own runs at the others' mean speed."""
+        known = ~np.isnan(self.hours)
+        hours_a_km = self.hours[known].sum() / (self.length[known].sum() or 1.0)
+        return np.where(known, self.hours, self.length * hours_a_km)
+
+    @property
+    def costs_by_km(self) -> bool:
+        """Is the shortest route always the cheapest?"""
+        return len(self.per_arc) == 1 and bool((self.cost_factor == 1).all())
+
+    @property
+    def cost_km(self) -> Array:
+        return self.per_arc[Term.HAUL]
+
+    def measure(self, routes: Routes) -> Terms:
+        """The measures of each route, which the freight's rates turn into its cost."""
+        on_arcs = self.per_arc.only(set(Term) - {Term.REVERSAL}).apply(routes.total)
+        if not self.has_turns:
+            return on_arcs
+        reversals = self.reversals(routes).sizes
+        at_reversals = self.per_reversal.times(reversals)
+        return Terms({term: on_arcs.get(term, 0) + at_reversals[term] for term in self.per_arc})
+
+    def reversals(self, routes: Routes) -> Routes:
+        """For each route, the stations where the train changes ends, in its order."""
+        if self.meetings is None:
+            return Routes.empty(len(routes))
+        return self.meetings.arrivals(routes, self.meetings.reverses).renumbered(self.head)
+
+    def banned_turns(self, routes: Routes) -> Routes:
+        """For each route, the stations where it takes a banned turn, in its order."""
+        if self.meetings is None:
+            return Routes.empty(len(routes))
+        return self.meetings.arrivals(routes, self.meetings.banned).renumbered(self.head)
+
+    def running_hours(self, routes: Routes) -> Array:
+        """The time of each route with its reversals; NaN if it is empty or lacks a speed."""
+        on_links = routes.total(self.hours, empty=np.nan)
+        return on_links + self.reversal_hours * self.reversals(routes).sizes
 
     @cached_property
     def rows(self) -> Array:
@@ -123,7 +202,11 @@ class Track:
         return np.append(on_links, at_yards)
 
     def calls(self, routes: Routes, stations: Array) -> Routes:
-        """For each route, those of the marked stations that it touches, each once and by number."""
+        """For each route, those of the marked stations that it touches, by number.
+
+        Where there are turns, a station is listed each time that the route comes to it. Otherwise
+        only a stated route can come twice, and that counts once.
+        """
         if not stations.any():
             return Routes.empty(len(routes))
         arrivals = np.flatnonzero(stations[self.head][routes.arcs])
@@ -131,7 +214,8 @@ class Track:
         route = np.append(np.searchsorted(routes.starts, arrivals, "right") - 1, running)
         origins = self.tail[routes.arcs[routes.starts[running]]]
         station = np.append(self.head[routes.arcs[arrivals]], origins)
-        calls = np.unique((route * len(stations) + station)[stations[station]])
+        calls = (route * len(stations) + station)[stations[station]]
+        calls = np.sort(calls) if self.has_turns else np.unique(calls)
         sizes = np.bincount(calls // len(stations), minlength=len(routes))
         return Routes.from_sizes(sizes, calls % len(stations))
 
@@ -143,9 +227,16 @@ class Track:
     def station_lists(self, routes: Routes) -> list[list[str]]:
         """Each route as the ids of its stations."""
         ids = self.stations.to_numpy(object)
-        tails, heads = ids[self.tail], ids[self.head]
+        tails = ids[self.tail]
+        heads = ids[self.head]
         each = (routes[index] for index in range(len(routes)))
         return [[tails[arcs[0]], *heads[arcs].tolist()] if len(arcs) else [] for arcs in each]
+
+    def reversal_lists(self, routes: Routes) -> list[list[str]]:
+        """Each route as the ids of the stations where it reverses."""
+        stations = self.reversals(routes)
+        ids = self.stations.to_numpy(object)[stations.arcs].tolist()
+        return [ids[first:end] for first, end in pairwise(stations.starts.tolist())]
 
     def link_lists(self, routes: Routes) -> list[list[str]]:
         """Each route as the ids of its links."""

@@ -38,12 +38,10 @@ class Balance:
     @classmethod
     def of(cls, network: Network, routing: Routing, costs: Costs, options: Options) -> "Balance":
         """`network` is the one after the events, with the freight still on today's routes."""
-        rows, volume, track = routing.shipments, routing.volumes, network.track
+        rows, volume = routing.shipments, routing.volumes
         ran, runs, firm = network.running[rows], routing.routes.sizes > 0, costs.firm[rows]
         lost, restored = ran & ~runs, runs & ~ran
-        longer = routing.routes.total(track.cost_km) - network.route_cost_km[rows]
-        tolls = routing.routes.total(track.toll) - network.route_toll[rows]
-        haul = volume * (costs.rate[rows] * longer + tolls)
+        haul = volume * costs.change(network, routing.routes, rows)
         dropped = volume * (lost.astype(int) - restored)
         # Summed before it meets the hauls, so that huge costs that cancel leave no rounding.
         stated = exact_sum(dropped * costs.unserved[rows])

@@ -42,7 +42,8 @@ def solve_placing(network: Network, costs: Costs, options: Options, watch: Watch
 
     firm = costs.firm & ~locked
     toll_free = replace(network, applied=network.applied - {"links.toll"})
-    service = attempt(toll_free, Costs(0 * costs.rate, locked, firm.astype(float), 1), 0.4)
+    tons_only = replace(costs.without_hauls(), firm=locked, unserved=firm.astype(float), nominal=1)
+    service = attempt(toll_free, tons_only, 0.4)
     if service.tons(locked) >= plain.tons(locked):
         return plain.solution
     for price in PRICES:

@@ -43,8 +43,9 @@ class Outcome:
     def cost_changes(self, rows: Array) -> Array:
         """The change in transport cost of these rows; 0 unless one runs both before and after."""
         before, after = self.before, self.network
-        longer = after.route_cost_km[rows] - before.route_cost_km[rows]
-        a_ton = self.costs.rate[rows] * longer + (after.route_toll[rows] - before.route_toll[rows])
+        more = after.track.measure(after.routes.take(rows))
+        more = more.minus(before.track.measure(before.routes.take(rows)))
+        a_ton = self.costs.rates.take(rows).dot(more)
         return np.where(before.running[rows] & after.running[rows], after.volume[rows] * a_ton, 0)
 
     def unserved_cost_changes(self, rows: Array) -> Array:

@@ -55,7 +55,7 @@ def prepare(
     costs = Costs.of(change.network, options.cost, options.move_cost)
     if nominal is not None:
         costs = replace(costs, nominal=nominal)
-    free = movable(before, change, costs.rate, options.scope)
+    free = movable(before, change, costs, options.scope)
     return Task(before, scenario, options, change, costs, free)
 
 

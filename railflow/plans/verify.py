@@ -89,7 +89,7 @@ class _Audit:
         costs = Costs.of(change.network, self.options.cost, self.options.move_cost)
         self.balance = balance = Balance.of(change.network, routing, costs, self.options)
         if "nominal_cost" in self.plan:
-            free = movable(before, change, costs.rate, self.options.scope)
+            free = movable(before, change, costs, self.options.scope)
         else:
             free = movable_in_first_release(change, self.options.scope)
         nominal = self.plan.get("nominal_cost")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from railflow.events.apply import Change
+from railflow.model.costs import Costs
 from railflow.model.network import Network
 from railflow.model.routes import Array
 from railflow.model.tolerances import ROUNDING
@@ -13,7 +14,7 @@ from railflow.model.ways import Ways, alike
 from railflow.routing.through import Through
 
 
-def movable(before: Network, change: Change, rates: Array, scope: str) -> Array:
+def movable(before: Network, change: Change, costs: Costs, scope: str) -> Array:
     """For each shipment: may it change its route, or be dropped?"""
     network = change.network
     free = ~network.locked
@@ -23,7 +24,7 @@ def movable(before: Network, change: Change, rates: Array, scope: str) -> Array:
     capacity_before = network.track.carried_over(before.track.capacity)
     enlarged = overloaded(network.track.capacity, capacity_before)  # by more than rounding
     if enlarged.any():
-        affected |= _offered_a_cheaper_way(network, enlarged, rates, free & ~affected)
+        affected |= _offered_a_cheaper_way(network, enlarged, costs.rate, free & ~affected)
     return free & affected
 
 

@@ -25,10 +25,9 @@ SHARES = np.dtype(
 
 def shares_of(network: Network, routing: Routing, costs: Costs, options: Options) -> Array:
     """Each part's share in the figures of a plan, with the position of its shipment."""
-    rows, volume, track = routing.shipments, routing.volumes, network.track
+    rows, volume = routing.shipments, routing.volumes
     ran, runs, firm = network.running[rows], routing.routes.sizes > 0, costs.firm[rows]
-    a_ton = costs.rate[rows] * routing.routes.total(track.cost_km)
-    haul = volume * (a_ton + routing.routes.total(track.toll) - costs.haul(network)[rows])
+    haul = volume * costs.change(network, routing.routes, rows)
     dropped = volume * (ran.astype(int) - runs)
     money = haul + dropped * costs.unserved[rows]
     shares = np.zeros(len(rows), SHARES)
