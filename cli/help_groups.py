@@ -6,6 +6,7 @@ import click
 GROUPS = {
     "Network and results": "--network --report --by --explain --out --save --json",
     "What may move": "--scope --lot --max-moves --max-detour --move-cost --cost --require-all",
+    "Reversals": "--turns --reversal-cost",
     "The search": "--time-limit --gap --method --compare --solver-terms --jobs --scheduler",
     "Reading your files": "--shipments --column --decimal --encoding --layer --snap --unit-lengths",
     "Other": "--force --help",

@@ -12,6 +12,7 @@ from railflow.errors import InputError
 from railflow.model.settings import FORMAT_VERSION
 
 if TYPE_CHECKING:
+    from railflow.events.kinds import Event, NewLine
     from railflow.model.network import Network
     from railflow.reading.tabular.table import TableKind
 
@@ -26,6 +27,8 @@ class NetworkSource:
     snap: float | None = None
     layers: tuple[str, ...] = ()
     unit_lengths: bool = False
+    turns: str | None = None
+    reversal_cost: float | None = None
 
     def apart(self, kind: "TableKind") -> tuple["NetworkSource", dict[str, Any]]:
         """Share out the --column entries with another table, and give its options for `load_table`.
@@ -46,8 +49,17 @@ class NetworkSource:
         left = {n: h for n, h in self.columns.items() if "." in n or h.casefold() not in taken}
         return replace(self, columns=left)
 
-    def open(self, default: str | None = None, assumed_version: int = FORMAT_VERSION) -> "Network":
-        """Load the network and print its notices. `default` names a bundled example."""
+    def open(
+        self,
+        default: str | None = None,
+        assumed_version: int = FORMAT_VERSION,
+        events: Iterable["Event"] = (),
+    ) -> "Network":
+        """Load the network and print its notices. `default` names a bundled example.
+
+        The table of turns may name the lines that the `events` build.
+        """
+        from railflow.events.kinds import NewLine
         from railflow.reading.load import examples, load_as
 
         if self.network is None and default is None:
@@ -57,6 +69,8 @@ class NetworkSource:
             )
         if self.network is None:
             note(f"notice: no --network given, so this is the bundled example {default}")
+        lines = [event for event in events if isinstance(event, NewLine)]
+        new_lines = [name for line in lines for name in _names_of(line)]
         network = load_as(
             assumed_version,
             examples()[str(default)] if self.network is None else self.network,
@@ -67,10 +81,18 @@ class NetworkSource:
             snap=self.snap,
             layers=self.layers,
             unit_lengths=self.unit_lengths,
+            turns=self.turns,
+            reversal_cost=self.reversal_cost,
+            new_lines=new_lines,
         )
         for notice in network.notices:
             note(notice)
         return network
+
+
+def _names_of(line: "NewLine") -> list[str]:
+    ends = [line.from_station, line.to_station]
+    return [line.id or "-".join(ends), *ends]
 
 
 def _columns(ctx: click.Context, param: click.Parameter, typed: tuple[str, ...]) -> dict[str, str]:
@@ -105,6 +127,17 @@ _READING = (
         help="Read only this GIS layer. Repeats.",
     ),
     click.option("--unit-lengths", is_flag=True, help="Count links without lengths as 1 km each."),
+    click.option(
+        "--turns",
+        metavar="FILE|angles|none",
+        help="Where trains must reverse: a table, the angles on the map, or nowhere.",
+    ),
+    click.option(
+        "--reversal-cost",
+        type=float,
+        metavar="COST",
+        help="Of one reversal, for a train (or a ton, if capacities count tons). [30 km of haul]",
+    ),
 )
 
 

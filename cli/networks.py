@@ -105,7 +105,7 @@ def _size(network: "Network") -> str:
 
 
 def _print_columns(network: "Network") -> None:
-    for table in ("links", "shipments", "stations"):
+    for table in ("links", "shipments", "stations", "turns"):
         columns = [each for each in network.columns_read if each.table == table]
         read = [
             (each.field if each.header == each.field else f"{each.header!r} as {each.field}")
@@ -171,6 +171,7 @@ def _print_summary(network: "Network", found: "Survey") -> None:
     epilog=example(
         "railflow init my-network",
         "railflow init my-network --from export.xlsx --column length=KM_TARIF",
+        "railflow init my-network --from rhine-valley --turns angles",
     )
 )
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
@@ -186,12 +187,15 @@ def init(folder: Path, source: NetworkSource, force: bool) -> None:
 
     origin = examples()[STARTER] if source.network is None else locate(source.network)
     network = replace(source, network=str(origin)).open()
+    if (source.turns or "").lower() == "angles":  # from here on the table alone decides
+        settings = replace(network.settings, turns="")
+        network = replace(network, turn_table=network.turns, settings=settings)
     check_save(network, folder, overwrite=force)
     scenarios = {path.name: read_bytes(path) for path in scenario_files(origin)}
     for name, content in scenarios.items():
         if not force and (folder / name).exists() and read_bytes(folder / name) != content:
             raise InputError(f"{folder / name} exists. Name another folder, or use --force.")
-    files = network_files(network) | scenarios
+    files = network_files(network, folder) | scenarios
     write_folder(folder, files)
     say(f"Wrote {network.settings.name} to {folder}: {_size(network)}")
     say(f"  {', '.join(files)}")

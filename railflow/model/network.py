@@ -14,6 +14,7 @@ from railflow.model.presentable import Presentable
 from railflow.model.routes import Array, Routes
 from railflow.model.settings import FORMAT_VERSION, Settings
 from railflow.model.track import Track
+from railflow.model.turns import Legs, Turns, no_turns, resolve_turns, with_sharp_turns
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -25,8 +26,8 @@ _TABLES = {"links": "link_table", "shipments": "shipment_table", "stations": "st
 class Network(Presentable):
     """A railway and its freight. Make one with `load`, `from_frames` or `from_graph`.
 
-    `stations`, `links` and `shipments` are copies of its tables, `graph` is the same as a frozen
-    NetworkX graph, and `settings` and `notices` tell what it was read with.
+    `stations`, `links`, `shipments` and `turns` are copies of its tables, `graph` is the same as a
+    frozen NetworkX graph, and `settings` and `notices` tell what it was read with.
     """
 
     settings: Settings
@@ -43,6 +44,8 @@ class Network(Presentable):
     sources: tuple[Path, ...] = ()  # the files it was read from, which nothing overwrites unasked
     # The shipments whose routes `assign` chose. Until it has, an empty route is only unstated.
     placed: Array | None = field(default=None, kw_only=True)
+    # station, from, to, turn: the turns that are listed. `resolved_turns` has all that hold.
+    turn_table: pd.DataFrame = field(default_factory=no_turns, kw_only=True)
     # The optional columns that the tables hold, such as "links.toll". A column of such a name
     # that is not listed here is the user's own.
     # links: reserved, cost_factor, toll, provides, max_NAME, speed (km/h), minutes
@@ -85,6 +88,24 @@ class Network(Presentable):
         )
 
     @property
+    def turns(self) -> pd.DataFrame:
+        """One row for each turn that is listed, and for each reversal that comes from angles."""
+        if self.settings.turns != "angles":
+            return self.turn_table.copy()
+        return with_sharp_turns(Legs(self.station_table, self.link_table), self.turn_table)
+
+    @cached_property
+    def resolved_turns(self) -> Turns | None:
+        """The reversals and bans between arcs; None where the network states no turns."""
+        from_angles = self.settings.turns == "angles"
+        can_reverse = self.column("stations.can_reverse", "")
+        is_stated = from_angles or len(self.turn_table) or (can_reverse == "true").any()
+        if not is_stated or self.settings.turns == "none":
+            return None
+        legs = Legs(self.station_table, self.link_table)
+        return resolve_turns(legs, self.turn_table, can_reverse, from_angles=from_angles)
+
+    @property
     def loads(self) -> pd.DataFrame:
         """Capacity and load of each link; a `separate` link has a row for each direction."""
         track = self.track
@@ -113,6 +134,8 @@ class Network(Presentable):
 
         track = self.track
         graph = nx.MultiDiGraph(**self.stated_settings())
+        if len(self.turn_table):  # as text, which every format for graphs can hold
+            graph.graph["turn_table"] = self.turn_table.to_json(orient="records")
         for station in self.station_table.to_dict("records"):
             known = {key: value for key, value in station.items() if not _blank(value)}
             graph.add_nodes_from([(known.pop("id"), known)])

@@ -1,18 +1,21 @@
 """The way that each link takes over the ground, kept as well-known text in its `geometry`."""
 
 import re
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from railflow.model.network import Network
 from railflow.model.routes import Array
+
+if TYPE_CHECKING:
+    from railflow.model.network import Network
 
 _LINE = re.compile(r"(?:SRID=\d+;)?(?:MULTI)?LINESTRING ?[ZM]{0,2} ?\((.*)\)", re.I | re.S)
 _NEAR = 2000.0  # metres between a station and the end of its line; yards are that long
 _METRES_PER_DEGREE = 111_000
 
 
-def link_shapes(network: Network, axes: tuple[str, str] = ("lon", "lat")) -> list[Array]:
+def link_shapes(network: "Network", axes: tuple[str, str] = ("lon", "lat")) -> list[Array]:
     """For each link, its points from station to station, as rows of the stations' `axes`.
 
     A link with no shape, or with one that lies elsewhere, is the straight line between its
@@ -23,20 +26,29 @@ def link_shapes(network: Network, axes: tuple[str, str] = ("lon", "lat")) -> lis
     ends = np.stack([stations[track.tail[::2]], stations[track.head[::2]]], axis=1)
     if "geometry" not in links:
         return list(ends)
-    near = _NEAR / _METRES_PER_DEGREE if axes[0] == "lon" else _NEAR
     pairs = zip(links["geometry"], ends, strict=True)
-    return [_between(line_points(text), both, near) for text, both in pairs]
+    return [_between(line_points(text), both, axes) for text, both in pairs]
 
 
-def _between(points: Array, ends: Array, near: float) -> Array:
+def lies_between(shape_ends: Array, stations: Array, axes: tuple[str, str]) -> Array:
+    """Do a shape's ends lie at its stations? The last two dimensions are the end and the axis."""
+    near = _NEAR / _METRES_PER_DEGREE if axes[0] == "lon" else _NEAR
+    apart = np.linalg.norm(shape_ends - stations, axis=-1).max(axis=-1)
+    span = np.linalg.norm(stations[..., 1, :] - stations[..., 0, :], axis=-1)
+    return apart <= np.maximum(near, span / 4)
+
+
+def _between(points: Array, ends: Array, axes: tuple[str, str]) -> Array:
     if not len(points):
         return ends
     way = min(points, points[::-1], key=lambda each: np.abs(each[[0, -1]] - ends).sum())
-    apart = np.hypot(*(way[[0, -1]] - ends).T)
-    if not apart.max() <= max(near, np.hypot(*(ends[1] - ends[0])) / 4):
+    if not lies_between(way[[0, -1]], ends, axes):
         return ends
-    inner = way[int(apart[0] == 0) : len(way) - int(apart[1] == 0)]
-    return np.concatenate([ends[:1], inner, ends[1:]])
+    if (way[0] == ends[0]).all():
+        way = way[1:]
+    if (way[-1] == ends[1]).all():
+        way = way[:-1]
+    return np.concatenate([ends[:1], way, ends[1:]])
 
 
 def line_points(text: object) -> Array:

@@ -28,6 +28,7 @@ from railflow.reading.station_directory import Directory, split_ends
 from railflow.reading.stations import build_stations, stations_of_links, without_asides
 from railflow.reading.tabular.sheet_to_table import interpret
 from railflow.reading.tabular.table import Table
+from railflow.reading.turns import build_turns
 from railflow.reading.unused_columns import columns_read, warn_of_unused_columns
 
 
@@ -120,4 +121,14 @@ def _checked_tables(draft: Draft, settings: Settings) -> Network:
     if not len(link_table):
         raise InputError(f"{links.place} has no link between two stations. Add one.")
     check_lengths(network, links, draft)
+    network = _with_turns(draft, network, directory)
     return replace(network, routes=stated_routes(rows, network, directory))
+
+
+def _with_turns(draft: Draft, network: Network, directory: Directory) -> Network:
+    """Faulty turns are left out, so that the routes can still be checked."""
+    problems_before = len(draft.findings.problems)
+    turns = build_turns(draft, network, directory)
+    if len(draft.findings.problems) > problems_before:
+        return network
+    return replace(network, turn_table=turns)

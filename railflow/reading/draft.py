@@ -9,7 +9,7 @@ from railflow.formats.sheet import Sheet, fold, key
 from railflow.model.settings import FORMAT_VERSION
 from railflow.reading.line_tables.layout import STOPS
 from railflow.reading.network_toml import OPTIONS, SINCE_VERSION, check_settings
-from railflow.reading.schema import KINDS
+from railflow.reading.schema import KINDS, TURNS
 from railflow.reading.tabular.blanks import fits, odd_values
 from railflow.reading.tabular.headers import ColumnChoice
 from railflow.reading.tabular.sheet_to_table import Reading, find_header, read_cells
@@ -29,6 +29,7 @@ class Draft(Reading):
     assumed_version: int = FORMAT_VERSION  # and where none is
     own_columns: frozenset[str] = frozenset()  # optional columns that are not to be applied
     made_up_ids: frozenset[str] = frozenset()
+    new_lines: tuple[str, ...] = ()  # the ids and ends of lines that the run's events will build
     snap: float | None = None  # metres, for lines that have no node ids
     layers: tuple[str, ...] = ()
     unit_lengths: bool = False
@@ -58,7 +59,7 @@ class Draft(Reading):
                 )
         with self.findings.gathering():
             chosen = settings.pop("columns", {})
-            self.columns = ColumnChoice.parse((*KINDS, STOPS), self.columns.chosen, chosen)
+            self.columns = ColumnChoice.parse((*KINDS, STOPS, TURNS), self.columns.chosen, chosen)
         self.settings |= settings
 
     def open(self, path: Path) -> list[Sheet]:

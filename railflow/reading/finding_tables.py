@@ -9,7 +9,7 @@ from railflow.formats import features
 from railflow.formats.archives import files_in, is_folder, unpacked_name
 from railflow.formats.registry import NETWORK_SUFFIXES, TABLE_SUFFIXES, format_suffix
 from railflow.formats.sheet import Sheet, key
-from railflow.reading.schema import KINDS, LINKS, SHIPMENTS, STATIONS
+from railflow.reading.schema import KINDS, LINKS, SHIPMENTS, STATIONS, TURNS
 from railflow.reading.tabular.table import TableKind
 from railflow.wording import some
 
@@ -123,7 +123,7 @@ def only_network_file(folder: Path, files: list[Path]) -> Path:
 
 def _names_another_table(path: Path) -> bool:
     stem = stem_and_suffix(path)[0]
-    return any(name_rank(stem, kind) is not None for kind in (SHIPMENTS, STATIONS))
+    return any(name_rank(stem, kind) is not None for kind in (SHIPMENTS, STATIONS, TURNS))
 
 
 def layer_files(files: Iterable[Path]) -> list[Path]:

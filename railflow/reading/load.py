@@ -31,6 +31,7 @@ from railflow.reading.tabular.sheet_to_table import (
     warn_of_lookalikes,
 )
 from railflow.reading.tabular.table import Table, TableKind
+from railflow.reading.turn_sources import choose_turns
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -72,6 +73,8 @@ def load(
     snap: float | None = None,
     layers: Sequence[str] = (),
     unit_lengths: bool = False,
+    turns: pd.DataFrame | str | PathLike[str] | None = None,
+    reversal_cost: float | None = None,
 ) -> Network:
     """Read a network from files.
 
@@ -94,6 +97,11 @@ def load(
         The layers to read from a GeoPackage, or from a folder of layers.
     unit_lengths : bool
         Whether each link counts as 1 km, where the links have no lengths.
+    turns : DataFrame, path, "angles" or "none", optional
+        A table of turns in place of the network's own; or "angles", by which a turn that is not
+        listed is a reversal if it is sharp on the map; or "none", which sets all turns aside.
+    reversal_cost : float, optional
+        What a reversal costs: for a train where capacities count trains, else for a ton.
 
     Returns
     -------
@@ -120,6 +128,8 @@ def load(
         snap=snap,
         layers=layers,
         unit_lengths=unit_lengths,
+        turns=turns,
+        reversal_cost=reversal_cost,
     )
 
 
@@ -148,7 +158,8 @@ def from_frames(
     links, shipments, stations : DataFrame
         Ids of any type become text. A route is text such as ``"A>B>C"``, or a list.
     **settings
-        The keys of ``network.toml``, such as `unit_cost`, `speed` and `columns`.
+        The keys of ``network.toml``, such as `unit_cost`, `speed` and `columns`. `turns` may also
+        be a DataFrame with the columns of ``turns.csv``.
 
     Returns
     -------
@@ -236,7 +247,8 @@ def load_table(
 
 def _configured(settings: Mapping[str, Any]) -> Draft:
     draft = Draft()
-    draft.configure(settings, "settings")
+    draft.configure({name: settings[name] for name in settings if name != "turns"}, "settings")
+    choose_turns(draft, settings.get("turns"), Path())
     return draft
 
 

@@ -27,6 +27,7 @@ from railflow.reading.finding_tables import (
 )
 from railflow.reading.line_tables.sheet_per_line import stacked
 from railflow.reading.schema import KINDS, LINKS, SHIPMENTS, STATIONS
+from railflow.reading.turn_sources import choose_turns, is_named_turns, read_own_turns
 from railflow.wording import some
 
 
@@ -43,12 +44,16 @@ def read_draft(
     else:
         with suppress(InputError):  # a file can be readable in a folder that is not
             draft.beside = files_in(path.parent)
+    options = dict(options)
+    draft.new_lines = tuple(options.pop("new_lines", ()))
+    turns = options.pop("turns", None)
     if settings := named(draft.beside, SETTINGS_FILE):
         draft.paths.append(settings)
         draft.configure(read_toml(settings), str(settings))
         if not in_folder:
             draft.findings.note(f"the settings are read from {settings}")
     draft.configure(options, "options", asked=True)
+    choose_turns(draft, turns, settings.parent if settings else Path())
     draft.files = _table_files(draft, path, shipments)
     _read_tables(draft, draft.beside if in_folder else [])
     if "shipments" not in draft.tables.keys() | draft.failed:
@@ -78,12 +83,15 @@ def _table_files(draft: Draft, path: Path, shipments: Path | None) -> dict[str, 
 def _read_tables(draft: Draft, beside: list[Path]) -> None:
     """The other sheets of the links' file supply the tables that have no file."""
     spare: list[Sheet] = []
+    turn_sheets: list[Sheet] = []
     for kind in KINDS:
         before, fits = len(draft.findings.problems), partial(holds, draft, kind)
         with draft.findings.gathering():
             if path := draft.files[kind.name]:
                 sheets = draft.open(path)
                 if kind is LINKS:
+                    turn_sheets = [each for each in sheets if is_named_turns(each.title)]
+                    sheets = [each for each in sheets if each not in turn_sheets]
                     sheets = stacked(sheets, str(path), draft)
                     spare = sheets = gis_layers.gathered(draft, sheets, beside)
                 sheet: Sheet | None = only_sheet(path, sheets, kind, fits)
@@ -94,6 +102,7 @@ def _read_tables(draft: Draft, beside: list[Path]) -> None:
                 add_sheet(draft, kind, sheet)
         if len(draft.findings.problems) > before and kind.name not in draft.tables:
             draft.failed.add(kind.name)
+    read_own_turns(draft, beside, turn_sheets)
     if unread := [repr(sheet.title) for sheet in spare if sheet.title and not sheet.hidden]:
         draft.findings.note(f"{draft.files['links']}: not read: sheet {some(unread)}")
 

@@ -3,8 +3,12 @@
 import difflib
 import math
 import numbers
+import re
 from collections.abc import Mapping
+from os import PathLike
 from typing import Any, TypedDict
+
+import pandas as pd
 
 from railflow.errors import Findings, InputError
 from railflow.formats.sheet import key
@@ -44,6 +48,7 @@ class SettingKeywords(TypedDict, total=False):
     capacity_unit: str
     volume_unit: str
     train_load: float | None
+    turns: pd.DataFrame | str | PathLike[str] | None
     reversal_cost: float | None
     reversal_minutes: float
     co2_rail: float | None
@@ -114,6 +119,8 @@ def _checked(name: str, value: Any, subject: str) -> Any:
             raise InputError(f'{subject} is not "tons" or "trains". A period goes in period.')
         return unit
     if name == "turns":  # anything else names a file
+        if re.search(r"[/\\:]", text):
+            raise InputError(f"{subject} is a path. Name a file in the network's own folder.")
         return text.lower() if text.lower() in TURN_RULES else text
     if name == "decimal":
         if text.lower() not in _DECIMALS:

@@ -114,7 +114,7 @@ def applied_columns(draft: Draft) -> frozenset[str]:
 
 def unapplied_columns(draft: Draft) -> frozenset[str]:
     """The optional columns that the input has as its own. Warns unless that was asked for."""
-    unapplied = set()
+    unapplied = {"turns"} & draft.own_columns  # a whole table of that name
     for table, name, title in _left_alone(draft):
         unapplied.add(entry := f"{table.kind}.{name}")
         asked = draft.columns.entry(table.kind, name) or entry in draft.own_columns

@@ -57,6 +57,11 @@ _DIRECTIONS = {
     "oneway": "oneway,one-way,one way,one_way,forward,directed,单向",
 }
 _MEANINGS = {word: name for name, words in _DIRECTIONS.items() for word in words.split(",")}
+_TURNS = {
+    **dict.fromkeys(("through", "thru", "straight"), "through"),
+    **dict.fromkeys(("reverse", "reversal", "reversing"), "reverse"),
+    **dict.fromkeys(("banned", "ban", "forbidden", "prohibited"), "banned"),
+}
 
 # fmt: off
 LINKS = TableKind(
@@ -188,6 +193,18 @@ STATIONS = TableKind(
            "which it came", check=flag_or_blank, version=3),
     titles="station nodes node stops yards terminals 车站 站点 节点 车站表",
     stand_ins={"id": "name"},
+)
+
+TURNS = TableKind(
+    "turns",
+    Column("station", "Where the turn is made", "station_id node node_id junction 车站", "at via",
+           required=True),
+    Column("from", "A neighbouring station, or the id of a link that ends here",
+           "from_station from_link", required=True),
+    Column("to", "The same. A turn holds both ways", "to_station to_link", required=True),
+    Column("turn", "`through`, `reverse` (the train must change ends) or `banned`", "",
+           "type kind", check=choice(_TURNS, "Type through, reverse or banned."), required=True),
+    titles="turn",
 )
 # fmt: on
 

@@ -19,13 +19,13 @@ from railflow.model.settings import FORMAT_VERSION
 from railflow.reading import finding_tables
 from railflow.reading.finding_tables import SETTINGS_FILE
 from railflow.reading.hops import hops_of_shipments
-from railflow.reading.schema import KINDS
+from railflow.reading.schema import KINDS, TURNS
 from railflow.reading.tabular.headers import claims, resembles
 from railflow.reading.tabular.ids import numbered_apart
 from railflow.reading.tabular.table import TableKind
 from railflow.writing.files import check_folder, encoded, write_folder
 
-_TABLES = ("links.csv", "shipments.csv", "stations.csv")
+_TABLES = ("links.csv", "shipments.csv", "stations.csv", "turns.csv")
 _SEAL = "# Written by railflow, which replaces this network only while it is unedited: "
 
 
@@ -37,7 +37,7 @@ def save(network: Network, folder: str | PathLike[str], *, overwrite: bool = Fal
     network : Network
         Its routes, settings and extra columns are written too.
     folder : str or path
-        It is made if need be. Files other than the network's four stay as they are.
+        It is made if need be. Files other than the network's own stay as they are.
     overwrite : bool
         Whether to write into the folder that the network came from, or over a network that
         was made or edited by hand.
@@ -51,7 +51,7 @@ def save(network: Network, folder: str | PathLike[str], *, overwrite: bool = Fal
     <Network 'paper-hsr': 6 stations, 6 links, 30 shipments>
     """
     check_save(network, folder, overwrite=overwrite)
-    write_folder(folder, network_files(network))
+    write_folder(folder, network_files(network, folder))
 
 
 def check_save(network: Network, folder: str | PathLike[str], *, overwrite: bool = False) -> None:
@@ -66,7 +66,7 @@ def check_save(network: Network, folder: str | PathLike[str], *, overwrite: bool
         if path.name.lower() == SETTINGS_FILE
         or (
             path.suffix.lower() in TABLE_SUFFIXES
-            and any(finding_tables.name_rank(path.stem, kind) in (0, 1) for kind in KINDS)
+            and any(finding_tables.name_rank(path.stem, kind) in (0, 1) for kind in (*KINDS, TURNS))
         )
     ]
     if theirs and not _is_sealed(folder):
@@ -76,8 +76,8 @@ def check_save(network: Network, folder: str | PathLike[str], *, overwrite: bool
         )
 
 
-def network_files(network: Network) -> dict[str, bytes]:
-    """All four files, even an empty one, so that none of an earlier network is left over."""
+def network_files(network: Network, folder: str | PathLike[str] | None = None) -> dict[str, bytes]:
+    """Every file, even an empty one, so that none of an earlier network in `folder` is left."""
     links = network.link_table
     # A blank would mean "the same as the way there".
     back = ["unlimited" if value == np.inf else value for value in links["capacity_back"].tolist()]
@@ -90,6 +90,9 @@ def network_files(network: Network) -> dict[str, bytes]:
         f"{kind}.csv": encoded(_tidy(kind, tables[kind.name], network.applied)) for kind in KINDS
     }
     settings = {"format_version": FORMAT_VERSION} | network.stated_settings()
+    has_earlier_turns = folder is not None and Path(folder, "turns.csv").exists()
+    if len(network.turn_table) or (has_earlier_turns and "turns" not in network.unapplied):
+        files["turns.csv"] = encoded(network.turn_table)
     settings.pop("volume_unit", None)  # which the column of trains tells
     lines = [f"{name} = {_toml(value)}\n" for name, value in settings.items()]
     body = encoded("".join(lines))
@@ -103,13 +106,14 @@ def _toml(value: object) -> str:
 def _seal(files: Mapping[str, bytes], settings: bytes) -> bytes:
     digest = hashlib.sha256(settings)
     for name in _TABLES:
-        digest.update(files[name])
+        digest.update(files.get(name, b""))
     return f"\n{_SEAL}{digest.hexdigest()[:12]}\n".encode()
 
 
 def _is_sealed(folder: Path) -> bool:
     try:
-        files = {name: (folder / name).read_bytes() for name in (*_TABLES, SETTINGS_FILE)}
+        tables = [name for name in _TABLES if (folder / name).exists()]
+        files = {name: (folder / name).read_bytes() for name in (*tables, SETTINGS_FILE)}
     except OSError:
         return False
     body = files[SETTINGS_FILE].rpartition(f"\n{_SEAL}".encode())[0]

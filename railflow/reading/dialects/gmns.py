@@ -14,6 +14,7 @@ from railflow.reading.coordinates import (
     plane_distance,
     typical_ratio,
 )
+from railflow.reading.dialects.gmns_movements import read_movements
 from railflow.reading.dialects.road_capacity import count_per_hour, multiply_by_lanes
 from railflow.reading.draft import Draft
 from railflow.reading.schema import LINKS
@@ -47,6 +48,7 @@ def adapt(draft: Draft) -> None:
     multiply_by_lanes(links)
     count_per_hour(draft, "GMNS")
     _allow_uses(draft, links)
+    read_movements(draft)
     if nodes is not None:
         crs = key(facts.get("crs", ""))
         if re.search(r"4326|4269|4258|crs84|longlat|^wgs84$", crs):
