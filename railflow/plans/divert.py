@@ -11,14 +11,20 @@ from railflow.plans.placing import placed_with_proof, todays_notices, unplaced
 from railflow.plans.plan import Plan
 from railflow.plans.task import check_names, make_plan, prepare
 from railflow.solver.options import Options, PlanKeywords
-from railflow.solver.watch import Progress, Watch
+from railflow.solver.solve import Solution
+from railflow.solver.watch import Progress, Stop, Watch
 
 Report = Callable[[Progress], object] | None
 
 
 @checked_keywords
 def divert(
-    network: Network, events: Events, *, progress: Report = None, **options: Unpack[PlanKeywords]
+    network: Network,
+    events: Events,
+    *,
+    progress: Report = None,
+    stop: Stop | None = None,
+    **options: Unpack[PlanKeywords],
 ) -> Plan:
     """Find the cheapest way to run the freight after the events, and prove how good it is.
 
@@ -30,6 +36,8 @@ def divert(
         They apply in order and are solved as one problem.
     progress : callable, optional
         Is called with a `Progress` as the search goes on.
+    stop : callable, optional
+        Is asked often, with no arguments. Once it gives True, the search ends as after Ctrl-C.
     cost : "generalized" or "distance"
         Each shipment's own unit cost where it has one, or the network's for all.
     method : "milp" or "greedy"
@@ -69,7 +77,7 @@ def divert(
     (-305930430, 19990000.0, 16)
     """
     settings, scenario = Options(**options), as_scenario(events)
-    watch = Watch(settings.seconds, progress)
+    watch = Watch(settings.seconds, progress, stop)
     with watch.catching_interrupt():
         before = network
         if unplaced(network):
@@ -77,8 +85,13 @@ def divert(
             with watch.share(0.5):
                 before = placed_with_proof(network, settings, watch)[0]
         task = prepare(before, scenario, settings)
-        plan = make_plan(task, task.solve(watch))
-    return replace(plan, notices=(*todays_notices(before), *plan.notices))
+
+        def plan_of(solution: Solution) -> Plan:
+            plan = make_plan(task, solution)
+            return replace(plan, notices=(*todays_notices(before), *plan.notices))
+
+        watch.plan_of = plan_of
+        return plan_of(task.solve(watch))
 
 
 @checked_keywords

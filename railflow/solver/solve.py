@@ -1,6 +1,7 @@
 """The algorithm: a first plan, the fewest firm tons dropped, and then the least cost."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -47,27 +48,28 @@ def solve(
     network: Network, shipments: Array, costs: Costs, options: Options, watch: Watch
 ) -> Solution:
     """Choose routes for the `shipments`; all others stay and keep their capacity."""
-    prices = np.zeros((2, len(network.load)))
     if not len(shipments):
+        prices = np.zeros((2, len(network.load)))
         nothing = Routing(shipments, np.empty(0), Routes.empty(0))
         return Solution(nothing, nothing, 0.0, 0.0, prices[0], prices[1], "proven")
     watch.report("greedy")
     problem = Problem(network, shipments, costs, options)
-    run = _Run(Aims(problem), options, watch)
+    run = _Run(Aims(problem), options, watch, network, shipments)
+    run.report("greedy")
     with watch.share(0.96):  # the rest is for the last repair
         run.optimise() if options.method == "milp" else run.find_bounds()
     run.tidy_up()
-    prices[:, problem.rows.of_track] = run.prices()[:, problem.rows.capacities]
-    by_rule = _routing(problem, run.by_rule, network, shipments) if run.by_rule else None
-    routing = _routing(problem, run.best.choice, network, shipments)
-    bound, saving = run.unserved_bound, run.possible_saving
-    return Solution(routing, by_rule, bound, saving, prices[0], prices[1], run.stopped())
+    return run.solution(run.stopped())
 
 
 class _Run:
     """One solve. Its three searches share the incumbent; the last two run only where needed."""
 
-    def __init__(self, aims: Aims, options: Options, watch: Watch) -> None:
+    def __init__(
+        self, aims: Aims, options: Options, watch: Watch, network: Network, shipments: Array
+    ) -> None:
+        self.network = network
+        self.shipments = shipments
         self.aims, self.options, self.watch = aims, options, watch
         first, self.by_rule = cleared(aims.blend, aims.blend.today), None
         if options.method == "greedy" or len(aims.blend) < MANY_ITEMS:
@@ -129,7 +131,7 @@ class _Run:
             self.money = self._search(Search, self.aims.money(self.best.lost))
 
     def _search(self, kind: type[Search], problem: Problem) -> Search:
-        return kind(problem, self.best, self.options, self.watch, self._report)
+        return kind(problem, self.best, self.options, self.watch, self.report)
 
     @property
     def service_slack(self) -> float:
@@ -170,7 +172,17 @@ class _Run:
             return "gap"
         return "time limit" if self.watch.ran_out else "stalled"
 
-    def _report(self, phase: str) -> None:
+    def solution(self, stopped: str) -> Solution:
+        """The best so far, with what is proven about it."""
+        problem, network, shipments = self.aims.blend, self.network, self.shipments
+        prices = np.zeros((2, len(network.load)))
+        prices[:, problem.rows.of_track] = self.prices()[:, problem.rows.capacities]
+        by_rule = _routing(problem, self.by_rule, network, shipments) if self.by_rule else None
+        routing = _routing(problem, self.best.choice, network, shipments)
+        bound, saving = self.unserved_bound, self.possible_saving
+        return Solution(routing, by_rule, bound, saving, prices[0], prices[1], stopped)
+
+    def report(self, phase: str) -> None:
         def figures() -> tuple[float, float, float, float]:
             problem, nominal = self.aims.blend, self.aims.blend.costs.nominal
             unserved = self._firm_tons(problem.stranded) + self.best.lost
@@ -179,7 +191,9 @@ class _Run:
             saving = self.possible_saving
             return objective, objective - saving - nominal * self.service_slack, unserved, saving
 
-        self.watch.report(phase, figures)
+        # Where the greedy rule was left out, the first choice only drops what does not fit.
+        has_plan = self.by_rule is not None or self.best.choice is not self.first
+        self.watch.report(phase, figures, partial(self.solution, "searching") if has_plan else None)
 
 
 def _routing(problem: Problem, choice: Choice, network: Network, shipments: Array) -> Routing:

@@ -5,7 +5,10 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+Stop = Callable[[], bool]
 
 
 def relative_gap(objective: float, bound: float) -> float:
@@ -19,7 +22,8 @@ class Progress:
     """Where a solve stands: its phase, the best objective and bound so far, and the time used.
 
     `objective` and `bound` count dropped firm freight at the nominal cost. For people there are
-    the `firm_unserved_volume`, and the `possible_saving` in money.
+    the `firm_unserved_volume`, and the `possible_saving` in money. Once there is a plan,
+    `best_plan()` makes the best `Plan` so far. Call it before the callback returns.
     """
 
     phase: str
@@ -28,6 +32,7 @@ class Progress:
     seconds: float
     firm_unserved_volume: float | None = None
     possible_saving: float | None = None
+    best_plan: Callable[[], Any] | None = field(default=None, compare=False, repr=False)
 
     @property
     def gap(self) -> float | None:
@@ -37,15 +42,36 @@ class Progress:
 
 
 class Watch:
-    """Tells a search when it must stop, and passes on its progress."""
+    """Tells a search when it must stop, and passes on its progress.
 
-    def __init__(self, seconds: float, progress: Callable[[Progress], object] | None = None):
+    `stop` is asked whenever the clock is. True acts like Ctrl-C, and an exception that it raises
+    abandons the solve.
+    """
+
+    def __init__(
+        self,
+        seconds: float,
+        progress: Callable[[Progress], object] | None = None,
+        stop: Stop | None = None,
+    ) -> None:
         self.started = time.monotonic()
         self.deadline = self.started + seconds
-        self.interrupted = False
         self.ran_out = False  # did the clock decide anything?
+        self.plan_of: Callable[[Any], Any] | None = None  # makes a `Plan` of a `Solution`
         self._progress = progress
+        self._stop = stop
+        self._interrupted = False
         self._title = ""
+
+    @property
+    def interrupted(self) -> bool:
+        if self._stop and self._stop():
+            self._interrupted = True
+        return self._interrupted
+
+    @interrupted.setter
+    def interrupted(self, value: bool) -> None:
+        self._interrupted = value
 
     @property
     def left(self) -> float:
@@ -62,15 +88,24 @@ class Watch:
         self.ran_out |= self.left < seconds
         return self.left < seconds
 
-    def report(self, phase: str, figures: Callable[[], tuple[float, ...]] | None = None) -> None:
-        """`figures` gives those of a `Progress`, in their order."""
-        if self._progress:
-            objective, bound, *rest = figures() if figures else (None, None)
-            seconds = time.monotonic() - self.started
-            try:
-                self._progress(Progress(self._title + phase, objective, bound, seconds, *rest))
-            except KeyboardInterrupt:
-                self.interrupted = True
+    def report(
+        self,
+        phase: str,
+        figures: Callable[[], tuple[float, float, float, float]] | None = None,
+        solution: Callable[[], Any] | None = None,
+    ) -> None:
+        """`figures` gives those of a `Progress` in their order, and `solution` the best so far."""
+        if not self._progress:
+            return
+        objective, bound, unserved, saving = figures() if figures else (None, None, None, None)
+        seconds = time.monotonic() - self.started
+        progress = Progress(self._title + phase, objective, bound, seconds, unserved, saving)
+        if solution and (plan_of := self.plan_of):
+            progress = replace(progress, best_plan=lambda: plan_of(solution()))
+        try:
+            self._progress(progress)
+        except KeyboardInterrupt:
+            self.interrupted = True
 
     @contextmanager
     def share(self, part: float) -> Iterator[None]:
@@ -84,7 +119,13 @@ class Watch:
 
     def with_grace(self, seconds: float) -> "Watch":
         """A watch for a step that gets at least so long, even past the deadline or Ctrl-C."""
-        return Watch(max(self.left, seconds))
+
+        def only_abandon() -> bool:
+            if self._stop:
+                self._stop()
+            return False
+
+        return Watch(max(self.left, seconds), stop=only_abandon)
 
     @contextmanager
     def titled(self, title: str) -> Iterator[None]:
