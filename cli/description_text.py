@@ -84,7 +84,11 @@ def _heading(column: Column, cells: list[str]) -> list[str]:
 def _print_facts(facts: list[Fact], indent: str = "") -> None:
     width = max((len(fact.label) for fact in facts), default=0)
     for fact in facts:
-        _say_wrapped(f"{indent}{fact.label:<{width}}  ", fact.text)
+        _say_wrapped(f"{indent}{fact.label:<{width}}  ", _with_remedy(fact))
+
+
+def _with_remedy(fact: Fact) -> str:
+    return f"{fact.text}. {fact.remedy}" if fact.remedy else fact.text
 
 
 def _print_timeline(chart: Chart) -> None:

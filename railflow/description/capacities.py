@@ -1,5 +1,7 @@
 """How full the links and yards are, and which of them hold freight back."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -8,8 +10,6 @@ from railflow.description.names import Names
 from railflow.description.quantities import Units
 from railflow.model.routes import Array
 from railflow.wording import some
-
-MORE_WOULD_RUN = "lets more run"
 
 
 def used(load: pd.Series, capacity: pd.Series) -> Array:
@@ -61,17 +61,26 @@ def bottleneck_table(
     names: Names, units: Units, table: pd.DataFrame, before: list[Column], depth: Depth
 ) -> Table:
     """Rows with the columns of a plan's bottlenecks, after the columns `before`."""
-    more = "train path" if units.capacity == "trains" else "ton"
     pairs = zip(table["load"], table["capacity"], strict=True)
-    value = np.where(table["bars_firm_freight"], MORE_WOULD_RUN, table["value"].to_numpy(object))
+    others = zip(table["with_links"], table["with_stations"], strict=True)
+    figures = table[["extra_capacity", "extra_volume", "saving"]].replace(0, np.nan)
+    saving = units.money_column("Saves at least", figures["saving"], "number")
+    gains = unless_blank(
+        units.capacity_column("If enlarged by", figures["extra_capacity"]),
+        units.volume_column("Lets run", figures["extra_volume"]),
+        replace(saving, main=True),
+        Column("Only together with", [some(names.full_places(*each), 3) for each in others]),
+    )
     columns = [
         Column("Where", names.stretches(table, apart=not before)),
-        Column("Links", [some(links, 2) for links in table["links"]]),
         Column("Load", [units.use(*pair) for pair in pairs]),
-        units.money_column(f"One more {more} saves", value, "number"),
+        *gains,
+        Column("Links", [", ".join(links) for links in table["links"]], depth=Depth.SHEET),
         units.capacity_column("Capacity", table["capacity"], Depth.SHEET),
         units.capacity_column("Taken", table["load"], Depth.SHEET),
     ]
-    note = f"The saving from one more {more} {units.period}".strip() + " is an estimate."
+    note = ""
+    if figures["extra_capacity"].isna().any():
+        note = "Where a row has no figures, no freight was found that more room there would help."
     links = table["links"].tolist()
     return Table("Bottlenecks", "Bottlenecks", before + columns, note, depth, links=links)

@@ -1,4 +1,4 @@
-"""Routes in few words: a new route by where it differs, any other by its main stations."""
+"""Routes in few words: a new route by where it differs, any other by its waypoints."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,11 +13,12 @@ from railflow.model.track import Track
 from railflow.wording import listed, some
 
 MOST_SPELT = 20_000  # whole routes on a sheet; more would make it slow to write and to open
+MANY_NAMES = 2_000  # beyond this, routes get the name that is quickest to find
 
 
 @dataclass(frozen=True)
 class Detour:
-    """One move, which stands for all that leave and take the same links."""
+    """One move, which stands for all that leave and take the same links in the same direction."""
 
     old_route: list[str]
     new_route: list[str]
@@ -25,71 +26,96 @@ class Detour:
     new_links: list[str]
     km: float  # the change
 
-    def text(self, names: Names) -> str:
+    def text(self, names: Names, *, quickly: bool = False) -> str:
         """Such as "via Valley, +50 km (between Mine and Port)"."""
+        km = round(self.km, 1) + 0.0
         if not self.old_route:
-            return f"runs again {via(names, self.new_route)}, {round(self.km, 1):,.9g} km"
-        km, kept = f"{round(self.km, 1) + 0.0:+,.9g} km", set(self.old_links)
+            way = via(names, self.new_route, self.new_links, quickly=quickly)
+            return f"runs again {way}, {km:,.9g} km"
+        change = f"{km:+,.9g} km"
+        kept = set(self.old_links)
         fresh = [place for place, link in enumerate(self.new_links) if link not in kept]
         if not fresh:
-            return f"without its loop, {km}"
-        part, passed = self.new_route[fresh[0] : fresh[-1] + 2], set(self.old_route)
-        if others := [station for station in part if station not in passed]:
-            way = f"via {_landmarks(names, others)}"
-        else:
-            way = f"by link {some([self.new_links[place] for place in fresh], 2)}"
-        return f"{way}, {km} (between {listed(names.stations([part[0], part[-1]]))})"
+            shape = "without its loop" if km <= 0 else "on the same lines"
+            return f"{shape}, {change}"
+        stations = self.new_route[fresh[0] : fresh[-1] + 2]
+        links = self.new_links[fresh[0] : fresh[-1] + 1]
+        way = via(names, stations, links, quickly=quickly)
+        ends = listed(names.stations([stations[0], stations[-1]]))
+        return f"{way}, {change} (between {ends})"
 
     def marks(self, names: Names) -> list[str]:
         """What can tell it from a detour that reads alike."""
-        sides = (
-            ("also via", self.new_route, self.old_route),
-            ("instead of", self.old_route, self.new_route),
-        )
-        marks = [
-            f"{word} {names.station[station]}"
-            for word, own, other in sides
-            for station in _only(own, other)
+        reached = names.stations(_only(self.new_route, self.old_route))
+        left = names.stations(_only(self.old_route, self.new_route))
+        return [
+            *(f"instead of {name}" for name in left),
+            *(f"passing {name}" for name in reached),
+            *(f"by link {link}" for link in _only(self.new_links, self.old_links)),
+            *(f"off link {link}" for link in _only(self.old_links, self.new_links)),
         ]
-        marks += [f"by link {link}" for link in _only(self.new_links, self.old_links)]
-        return marks + [f"off link {link}" for link in _only(self.old_links, self.new_links)]
 
 
 def detour_texts(names: Names, detours: list[Detour]) -> Array:
-    texts = [detour.text(names) for detour in detours]
+    """A text for each detour, no two of which read alike."""
+    quickly = len(detours) > MANY_NAMES
+    texts = [detour.text(names, quickly=quickly) for detour in detours]
     return np.array(told_apart(texts, lambda row: detours[row].marks(names)), object)
 
 
 def group_moves(track: Track, old: Routes, new: Routes) -> tuple[Array, list[Detour]]:
-    """Each move's position among the detours, and those. Either direction is the same detour."""
-    group, first = _groups(_signature(track, new) - _signature(track, old))
-    old, new = old.take(first), new.take(first)
-    km = new.total(track.length) - old.total(track.length)
-    stations, links = map(track.station_lists, (old, new)), map(track.link_lists, (old, new))
-    return group, [Detour(*each) for each in zip(*stations, *links, km.tolist(), strict=True)]
+    """Each move's position among the detours, and those."""
+    tag_of_arc = _random_tags(len(track.row))
+    group, first = _groups(new.total(tag_of_arc) - old.total(tag_of_arc))
+    old = old.take(first)
+    new = new.take(first)
+    fields = zip(
+        track.station_lists(old),
+        track.station_lists(new),
+        track.link_lists(old),
+        track.link_lists(new),
+        (new.total(track.length) - old.total(track.length)).tolist(),
+        strict=True,
+    )
+    return group, [Detour(*each) for each in fields]
 
 
 def group_listed_moves(moves: pd.DataFrame) -> tuple[Array, list[Detour]]:
     """As `group_moves`, for a table of moves."""
-    pairs = zip(moves["old_links"], moves["new_links"], strict=True)
-    keys = [(frozenset(new).difference(old), frozenset(old).difference(new)) for old, new in pairs]
-    numbers = {key: number for number, key in enumerate(keys)}
-    group, first = _groups(np.array([numbers[key] for key in keys], int))
-    chosen = moves.iloc[first].assign(km=lambda table: table.new_length - table.old_length)
-    return group, [Detour(*row) for row in chosen[[*Detour.__dataclass_fields__]].to_numpy()]
+    numbers: dict[object, int] = {}
+    group = []
+    detours: list[Detour] = []
+    for move in moves.itertuples():
+        old = set(zip(move.old_route, move.old_links, strict=False))
+        new = set(zip(move.new_route, move.new_links, strict=False))
+        number = numbers.setdefault((frozenset(new - old), frozenset(old - new)), len(numbers))
+        group.append(number)
+        if number == len(detours):
+            km = move.new_length - move.old_length
+            detours.append(
+                Detour(move.old_route, move.new_route, move.old_links, move.new_links, km)
+            )
+    return np.array(group, int), detours
 
 
 def group_routes(track: Track, routes: Routes) -> tuple[Array, Array]:
-    """Each route's position among the different ones, and the first route of each of those."""
-    return _groups(_signature(track, routes))
+    """Each route's position among the different ones, and the first route of each of those.
+
+    A route and its way back count as one.
+    """
+    tag_of_arc = np.repeat(_random_tags(len(track.links)), 2)
+    return _groups(routes.total(tag_of_arc))
 
 
 def ways(names: Names, routes: Sequence[list[str]], links: Sequence[list[str]]) -> list[str]:
     """Whole routes, such as "Mine to Port via Valley", no two of which read alike."""
-    texts = [f"{' to '.join(names.stations([r[0], r[-1]]))} {via(names, r)}" for r in routes]
+    texts = []
+    for stations, its_links in zip(routes, links, strict=True):
+        origin, destination = names.stations([stations[0], stations[-1]])
+        texts.append(f"{origin} to {destination} {via(names, stations, its_links)}")
 
     def marks(row: int) -> list[str]:
-        stations = [f"also via {name}" for name in names.stations(routes[row])]
+        stations = [f"passing {name}" for name in names.stations(routes[row])]
         return stations + [f"by link {link}" for link in links[row]]
 
     return told_apart(texts, marks)
@@ -100,23 +126,30 @@ def spelt(track: Track, routes: Routes) -> list[str]:
     return [">".join(stations) for stations in track.station_lists(routes)]
 
 
-def via(names: Names, route: list[str]) -> str:
-    return f"via {_landmarks(names, route[1:-1], 4)}" if len(route) > 2 else "direct"
+def via(names: Names, stations: list[str], links: list[str], *, quickly: bool = False) -> str:
+    """What tells a way from every other between its ends, in the order of the journey."""
+    if len(links) == 1:
+        own_name = names.own_name(links[0])
+        return f"by link {own_name}" if own_name else "direct"
+    numbers = [names.station_number[station] for station in stations]
+    inner = list(range(1, len(links)))
+    places = inner if len(inner) <= 2 else names.waypoints.of(numbers, quickly=quickly)
+    if not places:  # the shortest way needs no waypoint, but a name must have a station
+        places = names.waypoints.most_prominent(numbers, inner, 1)
+    text = f"via {listed(names.stations(stations[place] for place in places))}"
+    if len(places) == len(inner):
+        return text
+    # Two waypoints in a row may have a link of its own between them, such as a road leg.
+    legs = pairwise([0, *places, len(links)])
+    single = [names.own_name(links[start]) for start, end in legs if end == start + 1]
+    if named := [name for name in single if name]:
+        text += f", by link {some(named, 2)}"
+    return text
 
 
-def _landmarks(names: Names, stations: list[str], most: int = 2) -> str:
-    """All of a few stations; of many, the largest junction in each of `most` equal parts."""
-    if len(stations) > most:
-        cuts = [len(stations) * part // most for part in range(most + 1)]
-        parts = (stations[start:end] for start, end in pairwise(cuts))
-        stations = [max(part, key=names.branches.__getitem__) for part in parts]
-    return listed(names.stations(stations))
-
-
-def _signature(track: Track, routes: Routes) -> Array:
-    """A sum of random tags, in which the links that two routes share cancel."""
-    tags = np.random.default_rng(0).integers(2**63, size=len(track.links), dtype=np.uint64)
-    return routes.total(np.repeat(tags, 2))
+def _random_tags(number: int) -> Array:
+    """The sum of a route's tags stands for the route. In a difference, shared arcs cancel."""
+    return np.random.default_rng(0).integers(2**63, size=number, dtype=np.uint64)
 
 
 def _groups(keys: Array) -> tuple[Array, Array]:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from railflow.model.remedy import Remedy
 from railflow.plans.explain import Explanation
 from railflow.wording import figure
 
@@ -41,6 +42,7 @@ class Fact:
     period: str = ""
     exact: tuple[float, str] | None = None  # the unrounded figure and its unit
     depth: Depth = Depth.SCREEN
+    remedy: Remedy | None = None  # the options to try, for the one who runs railflow
 
     @property
     def text(self) -> str:
@@ -59,6 +61,7 @@ class Column:
     unit: str = ""
     form: Literal["text", "number", "change", "share", "date"] = "text"
     depth: Depth = Depth.SCREEN
+    main: bool = False  # the table's main figure, which stays in view where room is short
 
     @property
     def heading(self) -> str:

@@ -7,16 +7,20 @@ from typing import Any
 from railflow.description.elements import Fact
 from railflow.description.quantities import Units
 from railflow.model.network import Network
+from railflow.model.remedy import Option, Remedy
 from railflow.model.routes import Array
 from railflow.plans.proof import Proof
 from railflow.wording import count, figure, percent
 
-STOPS = {
-    "gap": "The search stopped there, as that was near enough",
-    "stalled": "The search found nothing better; a longer --time-limit makes it try harder",
-    "time limit": "The time limit was reached; a longer --time-limit may come nearer",
-    "interrupted": "The search was interrupted",
-    "greedy": "This plan follows a rule of thumb (--method greedy)",
+_MORE_TIME = Remedy("Try a longer ", Option("time_limit"))
+WIDER_SCOPE = Remedy("Try ", Option("scope", "network"))
+# By the reason why a search ended: what is said of it, and what to try.
+STOPS: dict[str, tuple[str, Remedy | None]] = {
+    "gap": ("The search stopped there, as that was near enough", None),
+    "stalled": ("The search found nothing better", _MORE_TIME),
+    "time limit": ("The time limit was reached", _MORE_TIME),
+    "interrupted": ("The search was interrupted", None),
+    "greedy": ("This plan follows a rule of thumb", None),
 }
 
 
@@ -25,15 +29,19 @@ def cost_parts(units: Units, row: Any, times: float = 1) -> str:
 
     The `row` is a plan, or a row of a study.
     """
-    diversion, stated = row.cost_change, row.unserved_cost_change
-    fate = stated_cost_name(row.cut_off_volume > 0, row.restored_volume > 0)
-    parts = {fate: stated, "moves": row.total_change - diversion - stated}
+    diversion = row.cost_change
+    stated = row.unserved_cost_change
+    moving = row.total_change - diversion - stated
     noise = 1e-9 * (abs(diversion) + abs(stated))
-    others = {name: amount for name, amount in parts.items() if abs(amount) > noise}
-    if not others:
+    parts = {"diversion": diversion}
+    if abs(stated) > noise:
+        parts[stated_cost_name(row.cut_off_volume > 0, row.restored_volume > 0)] = stated
+    if abs(moving) > noise:
+        parts["moves"] = moving
+    if len(parts) == 1:
         return ""
-    amounts = {"diversion": diversion, **others}.items()
-    return ": " + ", ".join(f"{name} {units.bare.money(each * times)}" for name, each in amounts)
+    texts = [f"{name} {units.bare.money(amount * times)}" for name, amount in parts.items()]
+    return ": " + ", ".join(texts)
 
 
 def stated_cost_name(lost: bool, restored: bool) -> str:
@@ -56,30 +64,45 @@ def certainty(
     open_volume: float,
     stopped: str,
     rival: str = "plan",
+    *,
+    today: float = 0,
 ) -> Fact:
-    """`open_volume` is the firm freight that is unserved without a proof that it must be."""
+    """How near a result is to the best.
+
+    `saving` is the most that a better `rival` might save, which is set against `today`'s total.
+    `open_volume` is the firm freight that is unserved without a proof that it must be.
+    """
     if optimal:
         return Fact("How sure", "proven optimal", f": no {rival} does better on these assumptions")
-    if not math.isfinite(saving):
-        fact = Fact("How sure", "not known")
-    elif saving > 0:
-        amount = units.bare.money(max(saving, 1e-4), signed=False, how=math.ceil)
-        fact = Fact(
-            "How sure", f"at most {amount}", " above the best possible", period=units.period
-        )
-    else:
-        fact = Fact("How sure", "the least possible", " for carrying this much")
+    fact = _cost_certainty(units, saving, today)
     if open_volume > 0:
         volume = units.bare.freight(max(open_volume, 1e-4), how=math.ceil)
         rest = f" more might run in a better {rival}. The cost is {fact.text}"
         fact = Fact("How sure", f"up to {volume}", rest, period=units.period)
-    return replace(fact, rest=f"{fact.rest}. {STOPS[stopped]}") if stopped in STOPS else fact
+    if stopped not in STOPS:
+        return fact
+    words, remedy = STOPS[stopped]
+    return replace(fact, rest=f"{fact.rest}. {words}", remedy=remedy)
 
 
-def proof_fact(units: Units, proof: Proof, rival: str = "plan") -> Fact:
-    unsure = proof.firm_unserved_volume - proof.unserved_bound
+def _cost_certainty(units: Units, saving: float, today: float) -> Fact:
+    if not math.isfinite(saving):
+        return Fact("How sure", "not known")
+    if saving <= 0:
+        return Fact("How sure", "the least possible", " for carrying this much")
+    amount = units.bare.money(max(saving, 1e-4), signed=False, how=math.ceil)
+    rest = " above the best possible"
+    if today > 0:
+        share = percent(saving / today) if saving >= 1e-6 * today else "under 0.0001%"
+        rest += f", which is {share} of today's total"
+    return Fact("How sure", f"at most {amount}", rest, period=units.period)
+
+
+def proof_fact(units: Units, proof: Proof, rival: str = "plan", *, today: float = 0) -> Fact:
+    optimal = proof.status == "optimal"
+    open_volume = proof.firm_unserved_volume - proof.unserved_bound
     saving = 0 if proof.cost_proven else proof.possible_saving
-    return certainty(units, proof.status == "optimal", saving, unsure, proof.stopped, rival)
+    return certainty(units, optimal, saving, open_volume, proof.stopped, rival, today=today)
 
 
 def solver_terms(figures: dict[str, object]) -> Fact:
@@ -112,17 +135,23 @@ def freight_fact(
     return units.freight_fact(label, volume, f"{trains} in {shipments}{words}", alarm)
 
 
-def verdict(units: Units, volume: float, proven: float, crowded: bool, limited: bool) -> str:
-    """Why freight does not run, with "cannot run" only for the `proven` volume.
+def verdict(
+    units: Units, volume: float, proven: float, *, crowded: bool, limited: bool, best: bool
+) -> str:
+    """Why a volume does not run, with "cannot run" only for the part that is `proven`.
 
-    The rest is `crowded` out, or else cheaper to leave. A `limited` proof rests on the limits.
+    The rest is `crowded` out, or else cheaper to leave. A `limited` proof rests on the limits
+    that the user set. Where the plan is proven the `best`, the rest is no fault of the search.
     """
     cannot = "cannot run within the limits set" if limited else "cannot run"
     if proven >= volume * (1 - 1e-12):
         return f" {cannot}"
+    no_room = "even the best plan has no room for" if best else "no room was found for"
     if not proven:
-        return ": no room was found for it" if crowded else " is left unserved, at its stated cost"
-    least = f"at least {units.freight(proven, how=math.floor)} {cannot}"
+        return f": {no_room} it" if crowded else " is left unserved, at its stated cost"
+    part = units.freight(proven, how=math.floor)
+    if crowded and best:
+        return f". Of that, {part} {cannot} whatever else gives way, and {no_room} the rest"
     if crowded:
-        return f": no room was found for it. It is proven that {least}"
-    return f", of which {least}. The rest is left unserved, at its stated cost"
+        return f": {no_room} it. It is proven that at least {part} {cannot}"
+    return f", of which at least {part} {cannot}. The rest is left unserved, at its stated cost"

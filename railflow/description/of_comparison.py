@@ -41,7 +41,7 @@ def comparison_findings(study: Study, names: Names, units: Units, wishes: Wishes
     ]
     return Findings(
         "Scenarios compared",
-        _best(study, basis, measure) + rows_certainty(units, table),
+        _best(study, basis, measure) + rows_certainty(units, table, study.figures["cost_before"]),
         [
             Table("Scenarios", "Scenarios", columns, freight.unpriced_note(table), main=True),
             _events(study),

@@ -3,6 +3,7 @@
 from railflow.description.assumptions import assumptions, default_cost
 from railflow.description.description import Description
 from railflow.description.elements import Wishes
+from railflow.description.event_words import event_text
 from railflow.description.names import Names
 from railflow.description.plan_facts import plan_facts
 from railflow.description.plan_map import plan_map
@@ -13,9 +14,11 @@ from railflow.wording import capitalised, count
 
 
 def describe_plan(plan: Plan, wishes: Wishes) -> Description:
-    settings, names = plan.network.settings, Names(plan.network)
+    """The headlines, tables, assumptions and map of one plan."""
+    settings = plan.network.settings
+    names = Names(plan.network)
     units = Units.of(settings, dated=plan.days is not None)
-    events = [capitalised(event.describe(settings.capacity_unit)) for event in plan.events]
+    events = [capitalised(event_text(names, event)) for event in plan.events]
     title = plan.name or (events[0] if events else "No event")
     if not plan.name and len(events) > 1:
         title += f", and {count(len(events) - 1, 'more event')}"

@@ -45,7 +45,7 @@ def rank_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> F
         caveat = f". This holds among the {number:,} studied"
         findings = [replace(fact, rest=fact.rest + caveat) for fact in findings]
     extent = Fact("Studied", count(number, "stretch", "stretches"), share)
-    facts = [*findings, extent, *rows_certainty(units, studied)]
+    facts = [*findings, extent, *rows_certainty(units, studied, study.figures["cost_before"])]
     cut = amount_text(figures["cut"], study.network.settings.capacity_unit)
     return Findings(
         f"Stretches ranked by the harm of a cut of {cut}",

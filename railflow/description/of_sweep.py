@@ -32,7 +32,7 @@ def sweep_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> 
     ]
     return Findings(
         f"Cost against the {figures['swept']} on {figures['place']}",
-        _facts(study, units) + rows_certainty(units, table),
+        _facts(study, units) + rows_certainty(units, table, study.figures["cost_before"]),
         [Table("Sizes", "Sizes", columns, freight.unpriced_note(table), main=True)],
         charts=_charts(study, units, f"{sizes.name}, {sizes.unit}"),
     )

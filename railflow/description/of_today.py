@@ -71,7 +71,9 @@ def _facts(today: Today, units: Units, wishes: Wishes) -> list[Fact]:
     if volume := figures["unserved_volume"]:
         proven = figures["proven_unserved_volume"]
         full = any(each.cause == "no room" and not each.proven for each in today.reasons.values())
-        words = verdict(units, volume, proven, full or not proof.service_proven, limited=False)
+        crowded = full or not proof.service_proven
+        best = proof.status == "optimal"
+        words = verdict(units, volume, proven, crowded=crowded, limited=False, best=best)
         rows = np.flatnonzero(~network.running)
         facts.append(freight_fact("Unserved", network, units, rows, words, alarm=True))
     rest = ""

@@ -1,11 +1,13 @@
 """A plan's headlines."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from railflow.description.elements import Fact, Wishes
 from railflow.description.headlines import (
+    WIDER_SCOPE,
     cost_parts,
     freight_fact,
     proof_fact,
@@ -19,20 +21,12 @@ from railflow.wording import count, figure, percent, rounded
 
 
 def plan_facts(plan: Plan, units: Units, wishes: Wishes) -> list[Fact]:
-    network, ran, runs = plan.network, plan.before.running, plan.network.running
+    """Lost freight first, then the cost, what moves, and how sure all that is."""
     facts = [_lost(plan, units)] if plan.cut_off_volume else []
-    for label, rows, words in (
-        ("Unserved before", ~ran & ~runs, " did not run before either"),
-        ("Running again", ~ran & runs, ""),
-    ):
-        if rows.any():
-            facts.append(freight_fact(label, network, units, np.flatnonzero(rows), words))
+    facts += _unserved_before(plan, units)
     facts += _costs(plan, units)
-    rerouted = plan.moved[ran[plan.moved]]
-    lots = int(plan.lots[rerouted].sum())
-    split = f", as {count(lots, 'lot')}" if lots > len(rerouted) else ""
-    facts.append(freight_fact("Rerouted", network, units, rerouted, split))
-    facts.append(proof_fact(units, plan.proof))
+    facts.append(_rerouted(plan, units))
+    facts.append(_how_sure(plan, units))
     if plan.placing:
         today = proof_fact(units, replace(plan.placing, stopped=""), "routing")
         rest = f" by railflow where none was stated, and not proven the best: {today.text}"
@@ -44,30 +38,86 @@ def plan_facts(plan: Plan, units: Units, wishes: Wishes) -> list[Fact]:
     return facts
 
 
+def main_figures(plan: Plan) -> str:
+    """The figures of the headline on one line, without the work of finding reasons."""
+    units = Units.of(plan.network.settings, dated=plan.days is not None)
+    rerouted = plan.moved[plan.before.running[plan.moved]]
+    parts = [
+        f"cost change {units.money(plan.total_change)}",
+        f"{units.freight(math.fsum(plan.network.volume[rerouted].tolist()))} rerouted",
+    ]
+    if plan.cut_off_volume:
+        parts.insert(0, f"{units.freight(plan.cut_off_volume)} lost")
+    return ", ".join(parts)
+
+
 def _lost(plan: Plan, units: Units) -> Fact:
-    network, options, firm = plan.network, plan.options, plan.costs.firm
+    """The freight that ran and does not now, and how much of that loss is proven."""
+    network = plan.network
     lost = np.flatnonzero(plan.before.running & ~network.running)
     reasons = [plan.reasons[row] for row in lost.tolist()]
-    barred = lost[np.array([reason.proven for reason in reasons], bool)]
-    hinted = sum(reason.scope_may_serve for reason in reasons)
-    firm_proven = network.volume[barred[firm[barred]]].sum()
-    if not hinted:
+    firm = plan.costs.firm[lost]
+    volume = network.volume[lost]
+    barred = np.array([reason.proven for reason in reasons], bool)
+    no_room = np.array([reason.cause == "no room" for reason in reasons], bool)
+    scope_may_serve = np.array([reason.scope_may_serve for reason in reasons], bool)
+
+    firm_proven = volume[barred & firm].sum()
+    if not scope_may_serve.any():
         # Every plan leaves `unserved_bound` behind, of which only so much stood still before.
         firm_proven = max(firm_proven, plan.unserved_bound - plan.firm_unserved_volume_before)
-    proven = firm_proven + network.volume[barred[~firm[barred]]].sum()
-    crowded = firm_proven < plan.firm_cut_off_volume * (1 - 1e-12) or any(
-        reason.cause == "no room" and not reason.proven and not is_firm
-        for reason, is_firm in zip(reasons, firm[lost], strict=True)
-    )
-    limits = options.max_moves is not None or options.max_detour is not None
-    limited = limits and proven > network.volume[barred].sum() * (1 + 1e-12)
-    words = verdict(units, plan.cut_off_volume, proven, crowded, limited)
-    if hinted:
-        share = "it" if hinted == len(lost) else "some of it"
-        words += f". --scope network may serve {share}, by moving other freight"
-    elif not proven and plan.firm_cut_off_volume:
+    proven = firm_proven + volume[barred & ~firm].sum()
+    firm_crowded = firm_proven < plan.firm_cut_off_volume * (1 - 1e-12)
+    crowded = bool(firm_crowded or (no_room & ~barred & ~firm).any())
+    has_limits = plan.options.max_moves is not None or plan.options.max_detour is not None
+    limited = has_limits and proven > volume[barred].sum() * (1 + 1e-12)
+    best = plan.status == "optimal"
+
+    words = verdict(units, plan.cut_off_volume, proven, crowded=crowded, limited=limited, best=best)
+    remedy = None
+    if scope_may_serve.any():
+        share = "It" if scope_may_serve.all() else "Some of it"
+        words += f". {share} may run if freight that the events do not touch makes way"
+        remedy = WIDER_SCOPE
+    elif not proven and not best and plan.firm_cut_off_volume:
         words += ". None of it is proven to have no way"
-    return freight_fact("Lost freight", network, units, lost, words, alarm=True)
+    fact = freight_fact("Lost freight", network, units, lost, words, alarm=True)
+    return replace(fact, remedy=remedy)
+
+
+def _unserved_before(plan: Plan, units: Units) -> list[Fact]:
+    network = plan.network
+    facts = []
+    if len(rows := np.flatnonzero(~plan.before.running & ~network.running)):
+        words = " did not run before either"
+        facts.append(freight_fact("Unserved before", network, units, rows, words))
+    if len(rows := np.flatnonzero(~plan.before.running & network.running)):
+        facts.append(freight_fact("Running again", network, units, rows))
+    return facts
+
+
+def _rerouted(plan: Plan, units: Units) -> Fact:
+    rows = plan.moved[plan.before.running[plan.moved]]
+    lots = int(plan.lots[rows].sum())
+    split = f", as {count(lots, 'lot')}" if lots > len(rows) else ""
+    return freight_fact("Rerouted", plan.network, units, rows, split)
+
+
+def _how_sure(plan: Plan, units: Units) -> Fact:
+    """Beside lost freight, "optimal" must say what no plan can do better."""
+    fact = proof_fact(units, plan.proof, today=plan.cost_before)
+    if plan.status != "optimal" or not plan.cut_off_volume:
+        return fact
+    rivals = "no plan"
+    if plan.scope_may_serve:
+        rivals += " that moves only the freight that the events touch"
+    if not plan.firm_cut_off_volume:
+        better = "costs less, counting the cost of lost freight"
+    elif plan.firm_cut_off_volume < plan.cut_off_volume:
+        better = "loses less of the freight that has no price, or as little at a lower cost"
+    else:
+        better = "loses less freight, or as little at a lower cost"
+    return replace(fact, rest=f": {rivals} {better}")
 
 
 def _costs(plan: Plan, units: Units) -> list[Fact]:
@@ -75,7 +125,8 @@ def _costs(plan: Plan, units: Units) -> list[Fact]:
     rest += unpriced(units, plan.firm_cut_off_volume)
     facts = [units.money_fact("Cost change", plan.total_change, rest)]
     if plan.days is not None:
-        periods, whole = plan.days / plan.network.settings.period_days, units.in_all
+        periods = plan.days / plan.network.settings.period_days
+        whole = units.in_all
         rest = cost_parts(whole, plan, periods)
         rest += unpriced(whole.bare, plan.firm_cut_off_volume * periods)
         label = f"Over {figure(plan.days)} {'day' if plan.days == 1 else 'days'}"

@@ -11,6 +11,7 @@ from railflow.description.elements import Column, Fact, Table, Wishes
 from railflow.description.headlines import certainty
 from railflow.description.maps import BLUE, ORANGE, PURPLE, Map
 from railflow.description.quantities import Units
+from railflow.model.remedy import Option, Remedy
 from railflow.studies.study import Study
 from railflow.wording import count, some
 
@@ -58,8 +59,8 @@ def _how_sure(units: Units, status: str, saving: float, unsure: float) -> str:
     return f"within {units.money(max(saving, 1e-4), signed=False, how=math.ceil)}"
 
 
-def rows_certainty(units: Units, table: pd.DataFrame) -> list[Fact]:
-    """For the least sure of the rows that did not fail."""
+def rows_certainty(units: Units, table: pd.DataFrame, today: float = 0) -> list[Fact]:
+    """For the least sure of the rows that did not fail, against `today`'s total cost."""
     solved = table[table["status"] != "failed"]
     if solved.empty:
         return []
@@ -68,18 +69,22 @@ def rows_certainty(units: Units, table: pd.DataFrame) -> list[Fact]:
         plans = "" if len(solved) == 1 else f" for each of the {len(solved):,} plans"
         return [Fact("How sure", "proven optimal", f"{plans}, on these assumptions")]
     unsure = (unproven["firm_unserved_volume"] - unproven["unserved_bound"]).max()
-    worst = certainty(units, False, unproven["possible_saving"].max(skipna=False), unsure, "")
+    saving = unproven["possible_saving"].max(skipna=False)
+    worst = certainty(units, False, saving, unsure, "", today=today)
     rest = f"{worst.rest}, in the least sure of {count(len(solved), 'plan')}"
     return [replace(worst, rest=rest)]
 
 
 def unsettled(study: Study, label: str, contenders: list[str]) -> Fact:
     rest = f": it may be {' or '.join(contenders) if len(contenders) <= 4 else some(contenders, 4)}"
+    remedy = None
     if study.options.method == "greedy":
-        rest += ". A search in place of --method greedy may settle it"
+        rest += ". A search may settle it"
+        remedy = Remedy("Use ", Option("method", "milp"))
     elif study.tables["failures"].empty:
-        rest += ". A smaller --gap or a longer --time-limit may settle it"
-    return Fact(label, "not settled", rest)
+        rest += ". A longer search may settle it"
+        remedy = Remedy("Try a smaller ", Option("gap"), " or a longer ", Option("time_limit"))
+    return Fact(label, "not settled", rest, remedy=remedy)
 
 
 def shared_with(others: list[str]) -> str:

@@ -9,13 +9,12 @@ import pandas as pd
 
 from railflow.events.kinds import Event
 from railflow.events.scenario import Scenario
-from railflow.events.values import amount_text
 from railflow.model.notice import Notice
 from railflow.model.presentable import Presentable
 from railflow.model.routes import Array
 from railflow.plans import tables
 from railflow.plans.balance import BALANCE_KEYS, Balance
-from railflow.plans.bottlenecks import full_stretches
+from railflow.plans.bottlenecks import bottleneck_table, full_stretches
 from railflow.plans.outcome import Outcome
 from railflow.plans.placing import placing_proof
 from railflow.plans.proof import Proof
@@ -119,11 +118,7 @@ class Plan(Outcome, Presentable):
     total_change = _Figure[float]("balance")
 
     def __repr__(self) -> str:
-        unserved = amount_text(self.unserved_volume, self.network.settings.volume_unit)
-        return (
-            f"<Plan {self.status}: {len(self.moved):,} moves, "
-            f"cost change {self.cost_change:+,.2f}, {unserved} unserved>"
-        )
+        return f"<Plan {self.status}: {Presentable.presenter().summary_line(self)}>"
 
     @property
     def name(self) -> str:
@@ -215,7 +210,11 @@ class Plan(Outcome, Presentable):
 
     @property
     def bottlenecks(self) -> pd.DataFrame:
-        return tables.bottleneck_table(self, self.stretches, self._barring(self.costs.firm))
+        return self._bottlenecks.copy()
+
+    @cached_property
+    def _bottlenecks(self) -> pd.DataFrame:
+        return bottleneck_table(self, self.stretches, self._barring(self.costs.firm))
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as `--json` prints it."""

@@ -77,7 +77,7 @@ class _Inquiry:
             if reason.cause == "no route":
                 found[row] = replace(reason, cause="not admitted", text=f"{reason.text}: {text}")
             else:
-                found[row] = replace(reason, text=f"{reason.text}; {text}")
+                found[row] = replace(reason, text=f"{reason.text}; another way is barred: {text}")
         for row in others[self.locked[others]].tolist():
             found[row] = Reason("locked", TEXTS["locked"], proven=found[row].proven)
         return found
@@ -120,7 +120,7 @@ class _Inquiry:
         elif other and other.keys() <= own.keys():
             own = {}
         texts = (shortfalls_text(self.network, short) for short in (own, other) if short)
-        return "no room", ", and on the way round ".join(texts), own | other
+        return "no room", "; on the way round, ".join(texts), own | other
 
     def _despite_room(self, shipments: Array) -> dict[int, Reason]:
         outcome, options = self.outcome, self.outcome.options
@@ -153,7 +153,7 @@ class _Inquiry:
         for shipments, by_room in ((stranded, False), (crowded_out, True)):
             ways = self.barriers.ways_for_class(shipments, by_room=by_room)
             for number, row in enumerate(shipments.tolist()):
-                if text := refusals_text(network, row, ways[number]):
+                if text := refusals_text(network, row, ways[number], in_full=False):
                     found[row] = text
         return found
 

@@ -10,7 +10,6 @@ import pandas as pd
 from railflow.model.network import Network
 from railflow.model.routes import Array
 from railflow.model.track import tolerance
-from railflow.plans.bottlenecks import stretch_ends
 from railflow.plans.outcome import Outcome
 from railflow.plans.reasons import Reason
 from railflow.wording import tidy
@@ -130,31 +129,6 @@ def _places(outcome: Outcome, rows: Array, stretches: list[Array]) -> dict[str, 
         "event": np.isin(rows, list(outcome.change.touched)),
         "full": np.isin(rows, [row for stretch in stretches for row in stretch]),
     }
-
-
-def bottleneck_table(outcome: Outcome, stretches: list[Array], barring_firm: Array) -> pd.DataFrame:
-    """One row for each full stretch or yard.
-
-    `value` estimates the money that one more ton or train of capacity saves. Where the place
-    `bars_firm_freight`, more capacity would first let that run, which has no price.
-    """
-    track = outcome.network.track
-    first = np.array([rows[0] for rows in stretches], dtype=int)
-    ends = [stretch_ends(track, rows) for rows in stretches]
-    links = [track.links[rows[rows < track.first_yard] // 2].tolist() for rows in stretches]
-    return pd.DataFrame(
-        {
-            "id": pd.Series([track.name(row) for row in first], dtype=str),
-            "from": track.stations[[start for start, _ in ends]],
-            "to": track.stations[[end for _, end in ends]],
-            "capacity": track.capacity[first],
-            "load": outcome.network.load[first],
-            "value": _tidied(np.array([outcome.prices[rows].sum() for rows in stretches])),
-            "links": lists(links),
-            "kind": np.where(first < track.first_yard, "link", "station"),
-            "bars_firm_freight": np.array([barring_firm[rows].any() for rows in stretches], bool),
-        }
-    )
 
 
 def placed_routes(network: Network) -> list[dict[str, Any]]:

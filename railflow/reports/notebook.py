@@ -5,6 +5,8 @@ from typing import Any
 
 from railflow.description.elements import Depth, Fact, Table
 from railflow.description.of_result import Result, describe
+from railflow.description.plan_facts import main_figures
+from railflow.plans.plan import Plan
 from railflow.reports.write import renderer
 from railflow.wording import inert
 
@@ -19,6 +21,11 @@ def summary_html(result: Result) -> str:
     # Both class names keep MathJax from reading a $ in a name as a formula.
     start = '<div class="tex2jax_ignore mathjax_ignore">'
     return f"{start}<p><b>{_text(heading)}</b></p><table>{facts}</table>{tables}</div>"
+
+
+def summary_line(plan: Plan) -> str:
+    """The first figures of the headline, as the text form of a plan gives them."""
+    return inert(main_figures(plan))
 
 
 def title(result: Result) -> str:
