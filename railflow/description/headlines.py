@@ -20,6 +20,7 @@ STOPS: dict[str, tuple[str, Remedy | None]] = {
     "stalled": ("The search found nothing better", _MORE_TIME),
     "time limit": ("The time limit was reached", _MORE_TIME),
     "interrupted": ("The search was interrupted", None),
+    "searching": ("The search goes on", None),
     "greedy": ("This plan follows a rule of thumb", None),
 }
 

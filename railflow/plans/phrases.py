@@ -63,7 +63,9 @@ def shortfalls_text(network: Network, shortfalls: dict[int, float]) -> str:
     text = f"{worst.text} ({capacity_text(network, worst.shortfall)} short)"
     if len(others) == 1:
         shortfall = capacity_text(network, others[0].shortfall)
-        return f"{text}, and {others[0].text} ({shortfall} short)"
+        if worst.is_yard or others[0].is_yard:
+            return f"{text}, and {others[0].text} ({shortfall} short)"
+        return f"{text}, {others[0].place} ({shortfall} short)"
     if others:
         return f"{text}, and too little in {count(len(others), 'more place')}"
     return text

@@ -38,7 +38,8 @@ def test_moves_are_told_by_where_they_differ_beside_the_users_columns(plan):
     description = describe(plan)
     assert [(r["New route"], r["Trains (a day)"]) for r in rows(description, "Diversions")] == [
         ("via Hill, +210 km (between Mine and Port)", 12),
-        ("via Valley, +50 km (between Mine and Port)", 15),
+        ("via Valley, +50 km (between Port and Mine)", 9),
+        ("via Valley, +50 km (between Mine and Port)", 6),
     ]
     customers = [row["customer"] for row in rows(description, "Moves")]
     assert customers == ["Northern Coal", "Northern Coal", "Grain Union"]
@@ -84,7 +85,7 @@ def test_the_wider_scope_is_suggested_where_it_may_help():
     links = [("A", "B", 1, 99), ("A", "C", 1, 80), ("C", "B", 1, 99), ("A", "D", 1, 60)]
     network = railway([*links, ("D", "C", 1, 60)], [("A", "B", 80), ("A", "C", 50)])
     lost = facts(describe(railflow.divert(network, railflow.Closure("A-B"))))["Lost freight"]
-    assert "--scope network may serve it" in lost and "cannot run" not in lost
+    assert "may run if freight that the events do not touch" in lost and "cannot run" not in lost
     assert not railflow.divert(network, railflow.Closure("A-B"), scope="network").cut_off_volume
 
 

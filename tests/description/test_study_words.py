@@ -157,4 +157,4 @@ def test_a_schedule_says_what_its_search_did():
 def test_a_rule_of_thumb_is_not_promised_to_gain_from_more_time():
     works = railflow.Maintenance("2-5", 200_000, days=2, earliest="2027-04-01", latest="2027-04-03")
     study = railflow.schedule(railflow.load("paper-maintenance"), [works], method="greedy", jobs=1)
-    assert facts(describe(study))["How sure"].endswith("(--method greedy)")
+    assert facts(describe(study))["How sure"].endswith("follows a rule of thumb")

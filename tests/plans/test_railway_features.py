@@ -72,7 +72,7 @@ def test_capacities_and_loads_are_the_trains_that_freight_gets(stored):
 def test_a_reason_names_the_limit(plan):
     reasons = dict(zip(plan.unserved.shipment, plan.unserved.reason, strict=True))
     assert "axle load 22.5 t, and Vale-Port allows 20 t" in reasons["ore"]
-    assert "Mine-Hill (3 trains short), Hill-Port (3 trains short)" in reasons["ore"]
+    assert reasons["ore"].startswith("no room on Mine–Port via Hill (3 trains short);")
     assert reasons["trailers"] == "no route: needs p400, which is lacking on Vale-Port"
     assert reasons["grain"] == "the yard at Vale is full (2.50 trains short)"
 
