@@ -13,6 +13,7 @@ from railflow.scheduling.ledger import Ledger
 from railflow.scheduling.stretches import UNTOUCHED, Stretch
 from railflow.scheduling.timeline import Timeline
 from railflow.solver.watch import Watch
+from railflow.studies.periods import in_order_of_effect
 
 MOST_LISTED = 14  # works in doubt, whose sets one table lists
 
@@ -106,7 +107,8 @@ def _states(
     stretches = ledger.stretches
     states = np.full((1,) * len(listed) or 1, UNTOUCHED)
     worst = UNTOUCHED
-    for work in members(stretch.works & (sure | unlisted | sum(1 << each for each in listed))):
+    possible = stretch.works & (sure | unlisted | sum(1 << each for each in listed))
+    for work in in_order_of_effect(stretches.scenario, members(possible)):
         is_cut = isinstance(stretches.events[work], Maintenance | Closure)
         if is_cut or sure >> work & 1:
             worst = stretches.step(stretch, worst, work)

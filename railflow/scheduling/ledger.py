@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -21,6 +21,8 @@ from railflow.scheduling.stretches import Stretches
 from railflow.solver.options import Options
 from railflow.solver.watch import Watch
 from railflow.studies.answer import Answer
+from railflow.studies.further import solve_further
+from railflow.studies.periods import Works
 from railflow.studies.worksets import WorkSets
 
 AT_ONCE = 24  # sets for each worker between two looks at the clock
@@ -136,18 +138,24 @@ class Ledger:
             if solved and solved.answer.status == "feasible" and solved.works not in self._further:
                 proof = solved.answer.proof
                 doubts[solved.works] = count * (proof.objective - proof.bound)
-        waiting, batch = sorted(doubts, key=doubts.__getitem__, reverse=True), self.sets.batch
-        known, least = len(self._further), FURTHER * self.seconds_for(batch.jobs)
-        while waiting and not self.watch.expired():
-            share = max(least, self.watch.left * min(1, batch.jobs / len(waiting)))
-            batch.deadline = min(time.monotonic() + share, self.watch.deadline)
-            part, waiting = waiting[: batch.jobs], waiting[batch.jobs :]
-            self.sets.solve_further([*map(members, part)], options)
-            for works in part:
-                self.solved[self.key(works)] = Solved(works, self.sets.known[members(works)])
-            self._further.update(part)
+        batch, least = self.sets.batch, FURTHER * self.seconds_for(self.sets.batch.jobs)
+        waiting = [members(each) for each in sorted(doubts, key=doubts.__getitem__, reverse=True)]
+
+        def search(sets: Sequence[Works]) -> list[Answer]:
+            with batch.within(max(least, self.watch.left * min(1, batch.jobs / len(waiting)))):
+                del waiting[: len(sets)]
+                return self.sets.solve_whole(sets, options)
+
+        batch.deadline = self.watch.deadline
+        done = solve_further(
+            batch, self.sets.known, waiting.copy, [search], most=math.inf, at_once=batch.jobs
+        )
+        for each in done:
+            works = sum(1 << work for work in each)
+            self.solved[self.key(works)] = Solved(works, self.sets.known[each])
+            self._further.add(works)
         self._file()
-        return len(self._further) > known
+        return bool(done)
 
     def _refusal(self, works: Set) -> str:
         """Why these events cannot apply together, such as works on a line that is not yet built."""

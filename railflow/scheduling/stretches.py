@@ -20,6 +20,7 @@ from railflow.model.network import Network
 from railflow.model.routes import Array
 from railflow.model.track import overloaded
 from railflow.scheduling.choices import Set, members
+from railflow.studies.periods import in_order_of_effect
 from railflow.studies.rerouting import draws
 
 UNTOUCHED = 0  # the state of every stretch on which no work runs
@@ -46,7 +47,7 @@ class Stretches:
     """Rows are those of `network`, which has all new lines; one that is not built is closed."""
 
     def __init__(self, today: Network, scenario: Scenario) -> None:
-        self.events = scenario.events
+        self.scenario, self.events = scenario, scenario.events
         self.lines = [work for work, event in enumerate(self.events) if isinstance(event, NewLine)]
         self._draft = Draft.after(today, as_scenario([self.events[work] for work in self.lines]))
         self.network, self._built = self._draft.base, self._draft.whole.copy()
@@ -112,7 +113,7 @@ class Stretches:
         works &= stretch.works
         if works not in stretch.states:
             state = UNTOUCHED
-            for work in members(works):
+            for work in in_order_of_effect(self.scenario, members(works)):
                 state = self.step(stretch, state, work)
             stretch.states[works] = state
         return stretch.states[works]

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
-from typing import Any
+from dataclasses import asdict, dataclass, field, fields, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,15 +15,33 @@ from railflow.solver.solve import Routing
 from railflow.studies.rerouting import NOTHING, SHARES, SHOWN
 from railflow.wording import tidy
 
-BALANCE = (
-    *("cut_off_volume", "firm_cut_off_volume", "restored_volume", "unserved_volume"),
-    *("cost_change", "unserved_cost_change", "total_change", "moved_volume"),
+# The columns that all studies share, from a plan's balance and its proof.
+FIGURES = (
+    "cut_off_volume",
+    "firm_cut_off_volume",
+    "restored_volume",
+    "unserved_volume",
+    "cost_change",
+    "unserved_cost_change",
+    "total_change",
+    "moved_volume",
+    "moves",
+    "firm_unserved_volume",
+    "unserved_bound",
+    "objective",
+    "bound",
+    "gap",
+    "possible_saving",
+    "cost_gap",
 )
-PROOF = (
-    *("firm_unserved_volume", "unserved_bound", "objective", "bound", "gap"),
-    *("possible_saving", "cost_gap"),
-)
-FIGURES = (*BALANCE, "moves", *PROOF)
+INTERRUPTED = "the study was interrupted before it had this plan."
+
+
+class Harm(NamedTuple):
+    """What a plan minimises, in the order in which it counts."""
+
+    tons: float  # of firm freight that is unserved
+    money: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,23 +77,24 @@ class Answer:
         """The columns that all studies share."""
         if self.error:
             return dict.fromkeys(FIGURES, math.nan) | {"status": self.status}
-        return (
-            {name: getattr(self.balance, name) for name in BALANCE}
-            | {"moves": self.balance.moved_lots}
-            | {name: getattr(self.proof, name) for name in (*PROOF, "status")}
-        )
+        known = asdict(self.balance) | self.proof.figures | {"moves": self.balance.moved_lots}
+        return {name: known[name] for name in (*FIGURES, "status")}
 
     @property
-    def harm(self) -> tuple[float, float]:
-        """What a plan minimises: firm tons first, and then money."""
-        return self.proof.firm_unserved_volume, self.proof.money
+    def harm(self) -> Harm:
+        return Harm(self.proof.firm_unserved_volume, self.proof.money)
 
     @property
-    def least_harm(self) -> tuple[float, float]:
-        """No plan does less."""
+    def least_harm(self) -> Harm:
+        """The best plan leaves no fewer firm tons unserved, and costs no less."""
         if self.status == "optimal":
             return self.harm
-        return self.proof.unserved_bound, self.proof.money - self.proof.possible_saving
+        return Harm(self.proof.unserved_bound, self.proof.money - self.proof.possible_saving)
+
+    @property
+    def cut_short(self) -> bool:
+        """Did the clock end the search, so that more time may give a better plan?"""
+        return self.status == "feasible" and self.proof.stopped in ("time limit", "interrupted")
 
     @property
     def least_firm_cut_off(self) -> float:
@@ -93,6 +112,15 @@ class Answer:
             return total
         return min(total, self.proof.money) - self.proof.possible_saving
 
+    def improved_by(self, other: "Answer") -> "Answer":
+        """The better plan and the higher bounds of two answers to the same problem."""
+        if self.error or other.error:
+            return other if self.error else self
+        best = self.with_plan_of(other).with_bounds_of(other)
+        forced = max(self.forced_cut_off, other.forced_cut_off)
+        proof = best.proof.after(other.proof.stopped) if self.cut_short else best.proof
+        return replace(best, proof=proof, forced_cut_off=forced)
+
     def with_plan_of(self, other: "Answer") -> "Answer":
         """Take the other's plan, which must be possible here too, unless it is worse."""
         if self.error or other.error or other.harm > self.harm:
@@ -100,10 +128,10 @@ class Answer:
         taken = replace(self, balance=other.balance, routing=other.routing, shares=other.shares)
         return replace(taken, proof=self.proof_for(other.harm))
 
-    def proof_for(self, harm: tuple[float, float]) -> Proof:
-        """These bounds under a plan that is no worse."""
-        proof = replace(self.proof, firm_unserved_volume=harm[0], money=harm[1])
-        return _bounded(proof, *self.least_harm)
+    def proof_for(self, harm: Harm) -> Proof:
+        """This answer's bounds, set under another plan that is no worse."""
+        proof = replace(self.proof, firm_unserved_volume=harm.tons, money=harm.money)
+        return _with_bounds(proof, self.least_harm)
 
     def with_tons_of(self, all_firm: "Answer") -> "Answer":
         """A bound on money says little about priced tons. With all freight firm, they get one."""
@@ -116,18 +144,21 @@ class Answer:
         """Take the other's bounds where they are higher. All plans here must be possible there."""
         if self.error or other.error:
             return self
-        (tons, money), (other_tons, other_money) = self.least_harm, other.least_harm
-        if self.harm[0] <= other.harm[0]:  # its floor is only for plans that drop no more
-            money = max(money, other_money)
-        return replace(self, proof=_bounded(self.proof, max(tons, other_tons), money))
+        tons = max(self.least_harm.tons, other.least_harm.tons)
+        money = self.least_harm.money
+        # A bound on money holds only for plans that drop no more firm tons than its own plan.
+        if self.harm.tons <= other.harm.tons:
+            money = max(money, other.least_harm.money)
+        return replace(self, proof=_with_bounds(self.proof, Harm(tons, money)))
 
 
-def _bounded(proof: Proof, tons: float, money: float) -> Proof:
+def _with_bounds(proof: Proof, least: Harm) -> Proof:
     unserved = proof.firm_unserved_volume
+    scale = unserved + proof.firm_unserved_volume_before
     return replace(
         proof,
-        unserved_bound=tons_bound(tons, unserved, unserved + proof.firm_unserved_volume_before),
-        possible_saving=max(0.0, proof.money - money),
+        unserved_bound=tons_bound(least.tons, unserved, scale),
+        possible_saving=max(0.0, proof.money - least.money),
     )
 
 
@@ -135,24 +166,23 @@ def mean_answer(answers: Sequence[Answer], days: Sequence[float]) -> Answer:
     """The figures of plans that follow each other, as their mean over the days."""
     if len(answers) == 1:
         return answers[0]
-    if failed := [answer for answer in answers if answer.error]:
-        return failed[0]
+    for answer in answers:
+        if answer.error:
+            return answer
     weights = np.array(days) / sum(days)
 
-    def mean(parts: Sequence[Any]) -> dict[str, Any]:
-        names = [name for name, value in vars(parts[0]).items() if not isinstance(value, str)]
-        return {name: tidy(weights @ [getattr(part, name) for part in parts]) for name in names}
+    def mean(records: Sequence[Balance] | Sequence[Proof]) -> dict[str, Any]:
+        figures = pd.DataFrame([asdict(record) for record in records]).select_dtypes("number")
+        return {name: tidy(weights @ figures[name]) for name in figures.columns}
 
-    moves = {"moved_lots": max(answer.balance.moved_lots for answer in answers)}
+    balance = Balance(**mean([answer.balance for answer in answers]))
+    most_moves = max(answer.balance.moved_lots for answer in answers)
+    proof = replace(answers[0].proof, **mean([answer.proof for answer in answers]))
     shares = [answer.shares.copy() for answer in answers]
     for share, weight in zip(shares, weights, strict=True):
         for name in (*SHOWN, "firm", "money", "lots"):
             share[name] *= weight
-    return Answer(
-        Balance(**mean([answer.balance for answer in answers]) | moves),
-        replace(answers[0].proof, **mean([answer.proof for answer in answers])),
-        shares=np.concatenate(shares),
-    )
+    return Answer(replace(balance, moved_lots=most_moves), proof, shares=np.concatenate(shares))
 
 
 def figure_table(answers: Sequence[Answer]) -> pd.DataFrame:

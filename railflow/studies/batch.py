@@ -1,12 +1,10 @@
-"""Rounds of solves on one network: in parallel, resumable, and each failing alone."""
+"""Rounds of solves on one network: in parallel, none twice, resumable, and each failing alone."""
 
 import math
 import time
-from collections import deque
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import cached_property
 from numbers import Integral
 from os import PathLike
@@ -23,24 +21,22 @@ from railflow.events.scenario import Scenario
 from railflow.model.costs import Costs
 from railflow.model.network import Network
 from railflow.model.notice import Notice
+from railflow.model.remedy import Option
 from railflow.plans.balance import Balance
 from railflow.plans.task import Task, check_names, prepare
 from railflow.plans.today import Today, place
 from railflow.solver.options import Options, PlanKeywords
-from railflow.solver.watch import Watch
-from railflow.studies.answer import Answer
-from railflow.studies.cluster import Cluster, ClusterError
+from railflow.studies.answer import INTERRUPTED, Answer
+from railflow.studies.cluster import ClusterError
+from railflow.studies.control import Control, StoppableWatch
+from railflow.studies.dispatch import Dispatcher
 from railflow.studies.job import Job, Review
 from railflow.studies.journal import Journal
+from railflow.studies.parameters import PARAMETERS
 from railflow.studies.rerouting import NOTHING, SHARES, SHOWN
 from railflow.studies.study import Study
-from railflow.studies.workers import Here, Processes, Workers, usable_jobs
+from railflow.studies.workers import usable_jobs
 from railflow.wording import count
-
-DIED = (
-    "its worker process died, perhaps for lack of memory. Try fewer jobs. "
-    'A script must start a study under `if __name__ == "__main__":`.'
-)
 
 
 class StudyKeywords(PlanKeywords, total=False):
@@ -50,114 +46,178 @@ class StudyKeywords(PlanKeywords, total=False):
     scheduler: str | None
     resume: str | PathLike[str] | None
     progress: Callable[[int, int], object] | None
+    stage: Callable[[str], object] | None
+    stop: Callable[[], bool] | None
 
 
 class Batch:
-    """Runs the solves of one study, on workers that last until the `with` block ends."""
+    """Runs the solves of one study, on workers that last until the `with` block ends.
+
+    Attributes
+    ----------
+    given : Network
+        As the caller gave it. `today` has every route placed.
+    options : Options
+        For each solve that is given no others.
+    nominal : float
+        What a dropped firm ton counts, in all solves alike.
+    jobs : int
+        The number of local processes.
+    deadline : float
+        By `time.monotonic`. The solves of a round share the time until then; see `within`.
+    control : Control
+        Reports the stages, and knows whether the study was interrupted.
+    notices : list of Notice
+        For the result.
+    done, asked : int
+        The solves that have finished, and all that were wanted so far.
+    """
 
     def __init__(self, network: Network, **keywords: Unpack[StudyKeywords]) -> None:
         options: dict[str, Any] = dict(keywords)
-        jobs, resume = options.pop("jobs", None), options.pop("resume", None)
+        jobs = options.pop("jobs", None)
         if jobs is not None and (not isinstance(jobs, Integral) or jobs < 1):
             raise InputError(f"jobs {jobs!r} is out of range. Give a whole number, 1 or more.")
-        self.given, self.jobs = network, usable_jobs(int(jobs or 0))
+        resume = options.pop("resume", None)
+        self.given = network
+        self.jobs = usable_jobs(int(jobs or 0))
         self.scheduler = options.pop("scheduler", None)
-        self.progress = options.pop("progress", None)
+        self.control = Control(
+            options.pop("progress", None), options.pop("stage", None), options.pop("stop", None)
+        )
         self.options = Options(**options)
         self.folder = None if resume is None else Path(resume)
-        self.deadline: float | None = None  # by time.monotonic; the solves share what is left
-        self.nominal = self._costs(network).nominal
-        self.failures: list[tuple[str, str]] = []
+        self.deadline = math.inf
+        self.nominal = self.costs(network).nominal
         self.notices: list[Notice] = []
-        self.done = self.asked = self.resumed = 0
-        self._workers: Workers | None = None
+        self.done = 0
+        self.asked = 0
+        self._failures: list[tuple[str, str]] = []
+        self._resumed: set[str] = set()  # entries of the journal that an earlier run had solved
+        self._dispatcher: Dispatcher | None = None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._stop_workers()
+        if self._dispatcher:
+            self._dispatcher.close()
 
     @cached_property
     def placed(self) -> Today:
         seconds = min(self.options.seconds, self.time_left() / 2)
-        return place(self.given, self.options, Watch(seconds))
+        return place(self.given, self.options, StoppableWatch(seconds, self.control.must_stop))
 
     @property
     def today(self) -> Network:
         """The network with every route placed, from which all solves start."""
         return self.placed.network
 
+    def costs(self, network: Network) -> Costs:
+        return Costs.of(network, self.options.cost, self.options.move_cost)
+
     def check(self, scenarios: Sequence[Scenario]) -> None:
         """Find bad events before any solve, and one nominal cost that suits all new lines."""
         for scenario in scenarios:
-            lines, gains, cuts = (
-                [n for n, event in enumerate(scenario.events, 1) if isinstance(event, kind)]
-                for kind in (NewLine, Gain, Maintenance | Closure)
-            )
+            lines = _numbers_of(scenario, NewLine)
             # Apart, since a line that is closed in one period may be enlarged in the next.
-            for others in filter(None, (gains, cuts)):
-                check_names(self.given, scenario.only(lines + others))
+            for others in _numbers_of(scenario, Gain), _numbers_of(scenario, Maintenance, Closure):
+                if others:
+                    check_names(self.given, scenario.only(lines + others))
             built = Draft.after(self.given, scenario.only(lines)).base
-            self.nominal = max(self.nominal, self._costs(built).nominal)
+            self.nominal = max(self.nominal, self.costs(built).nominal)
 
     def task(self, scenario: Scenario) -> Task:
+        """The problem that a scenario poses, unsolved."""
         return prepare(self.today, scenario, self.options, self.nominal)
 
+    def job(self, scenario: Scenario, options: Options | None = None, **switches: Any) -> Job:
+        """`switches` are the optional fields of a `Job`."""
+        return Job(scenario, options or self.options, self.nominal, **switches)
+
     def solve(
-        self, scenarios: Sequence[Scenario], options: Options | None = None, **asked: bool
+        self, scenarios: Sequence[Scenario], options: Options | None = None, **switches: Any
     ) -> list[Answer]:
-        """An answer for each scenario; `asked` are the switches of a `Job`."""
-        options = options or self.options
-        return self.run([Job(each, options, self.nominal, None, **asked) for each in scenarios])
+        """An answer for each scenario, all solved in the same manner."""
+        return self.run([self.job(scenario, options, **switches) for scenario in scenarios])
 
     def run(self, jobs: Sequence[Job]) -> list[Answer]:
-        stored = [self._journal.get(job) if self._journal else None for job in jobs]
-        answers = {number: answer for number, answer in enumerate(stored) if answer}
-        self.asked += len(jobs)
-        self.done += len(answers)
-        self.resumed += len(answers)
-        waiting = deque((n, job) for n, job in enumerate(jobs) if n not in answers)
-        with self._stopping_on_error():
-            for number, answer in self._answers(waiting):
-                answers[number] = answer
-                if self._journal and not answer.error:
-                    self._journal.add(jobs[number], answer)
+        """An answer for each job. Jobs with the same problem and manner share one solve.
+
+        So do those of earlier rounds and runs, unless the clock cut that solve short. After an
+        interrupt, a job that has no answer yet fails with the error `INTERRUPTED`.
+        """
+        answers = [Answer.failed(INTERRUPTED)] * len(jobs)
+        unsolved: dict[str, list[int]] = defaultdict(list)  # positions, by their journal's entry
+        for position, job in enumerate(jobs):
+            try:
+                entry = self._journal.entry(job)
+            except InputError as error:
+                answers[position] = Answer.failed(str(error))
+                continue
+            finished = self._journal.get(entry)
+            if finished:
+                answers[position] = finished.answer
+            if finished and finished.serves(job):
+                self._count_if_resumed(entry)
+            else:
+                unsolved[entry].append(position)
+
+        entries = [*unsolved]
+        distinct = [jobs[unsolved[entry][0]] for entry in entries]
+        self.asked += len(distinct)
+        with self._dispatching() as dispatcher:
+            for order, found in dispatcher.answers(
+                distinct, self.time_left, self.control.must_stop
+            ):
+                entry = entries[order.position]
+                answer = found if found.error else self._keep(entry, order.job, found)
+                for position in unsolved[entry]:
+                    answers[position] = answer
                 self.done += 1
-                if self.progress:
-                    self.progress(self.done, self.asked)
-        return [answers[number] for number in range(len(jobs))]
+                self.control.count(self.done, self.asked)
+        return answers
 
     def review(self, scenarios: Sequence[Scenario], answers: Sequence[Answer]) -> list[Answer]:
-        """Each answer with the tables of its plan for that scenario."""
-        jobs = (
+        """Each answer with the tables of its plan for that scenario.
+
+        An interrupted study gets a few seconds for this, and the other answers stay as they are.
+        """
+        jobs = [
             Review(scenario, self.options, self.nominal, answer=answer)
             for scenario, answer in zip(scenarios, answers, strict=True)
-        )
-        with self._stopping_on_error():
-            reviewed = dict(self._answers(deque(enumerate(jobs))))
-        return [reviewed[number] for number in range(len(answers))]
+        ]
+        latest = time.monotonic() + PARAMETERS.grace_seconds
+
+        def must_stop() -> bool:
+            return self.control.must_stop() and time.monotonic() > latest
+
+        reviewed = [*answers]
+        with self._dispatching() as dispatcher:
+            for order, answer in dispatcher.answers(jobs, lambda: math.inf, must_stop):
+                reviewed[order.position] = answer
+        return reviewed
+
+    def time_left(self) -> float:
+        if self.control.must_stop():
+            return 0.0
+        return max(0.0, self.deadline - time.monotonic())
 
     @contextmanager
-    def _stopping_on_error(self) -> Iterator[None]:
-        """After Ctrl-C or an error nothing runs on, and the batch can be used again."""
+    def within(self, seconds: float) -> Iterator[None]:
+        """Let all solves in this block share so much time, or less if the deadline is nearer."""
+        deadline = self.deadline
+        self.deadline = min(deadline, time.monotonic() + seconds)
         try:
             yield
-        except BaseException as error:
-            self._stop_workers()
-            self.asked = self.done
-            if isinstance(error, ClusterError):
-                raise ClusterError(f"{error} {self._how_to_resume()}") from None
-            raise
-
-    def _how_to_resume(self) -> str:
-        if self.folder:
-            return f"The same command then resumes from the solves that are kept in {self.folder}."
-        return "With --out DIR (in Python, resume=), a study keeps its solves and can resume."
+        finally:
+            self.deadline = deadline
 
     def note_failures(self, names: Sequence[str], answers: Sequence[Answer]) -> None:
-        pairs = zip(names, answers, strict=True)
-        self.failures += [(name, answer.error) for name, answer in pairs if answer.error]
+        """List those of the answers that failed in the result, under these names."""
+        for name, answer in zip(names, answers, strict=True):
+            if answer.error and answer.error != INTERRUPTED:
+                self._failures.append((name, answer.error))
 
     def study(
         self,
@@ -168,92 +228,72 @@ class Batch:
         **more: Any,
     ) -> Study:
         """The result, given the answer of each row of the main table."""
-        today = Balance.of(self.today, NOTHING, self._costs(self.today), self.options)
-        names = "unserved_volume_before", "firm_unserved_volume_before", "cost_before"
-        before = {name: getattr(today, name) for name in names}
-        failures = pd.DataFrame([*dict.fromkeys(self.failures)], columns=["solve", "error"])
-        shares = np.concatenate([np.empty(0, SHARES), *(answer.shares for answer in answers)])
-        rows = np.repeat(np.arange(len(answers)), [len(answer.shares) for answer in answers])
+        today = Balance.of(self.today, NOTHING, self.costs(self.today), self.options)
+        shared_figures = {
+            "unserved_volume_before": today.unserved_volume_before,
+            "firm_unserved_volume_before": today.firm_unserved_volume_before,
+            "cost_before": today.cost_before,
+            "nominal_cost": self.nominal,
+            "interrupted": self.control.interrupted,
+        }
+        failures = pd.DataFrame([*dict.fromkeys(self._failures)], columns=["solve", "error"])
         notices = [*self.placed.notices, *self.notices]
-        if self.resumed:
-            notices.append(Notice(f"resumed after {count(self.resumed, 'finished solve')}"))
+        if self._resumed:
+            text = f"resumed after {count(len(self._resumed), 'finished solve')}"
+            notices.append(Notice(text, code="resumed"))
         return Study(
             kind,
             self.today,
             self.options,
             tables | {"failures": failures},
-            figures | before | {"nominal_cost": self.nominal},
+            figures | shared_figures,
             tuple(dict.fromkeys(notices)),
-            affected=pd.DataFrame({"row": rows} | {n: shares[n] for n in ("position", *SHOWN)}),
+            affected=_affected(answers),
             **more,
         )
 
     @cached_property
-    def _journal(self) -> Journal | None:
-        return Journal(self.folder, self.today) if self.folder else None
+    def _journal(self) -> Journal:
+        return Journal(self.today, self.folder)
 
-    def _costs(self, network: Network) -> Costs:
-        return Costs.of(network, self.options.cost, self.options.move_cost)
+    def _keep(self, entry: str, job: Job, answer: Answer) -> Answer:
+        seconds = 0.0 if self.control.interrupted else job.seconds
+        return self._journal.add(entry, answer, seconds)
 
-    def _answers(self, waiting: deque[tuple[int, Job]]) -> Iterator[tuple[int, Answer]]:
-        while waiting:
-            self._staff(len(waiting))
-            suspects: list[tuple[int, Job]] = []
-            yield from self._until_broken(waiting, suspects)
-            # A dead worker takes the whole pool with it. Alone, only the culprit does so again.
-            for suspect in suspects:
-                self._stop_workers()
-                self._workers = Processes(self.today, 1)
-                again: list[tuple[int, Job]] = []
-                yield from self._until_broken(deque([suspect]), again)
-                if again:
-                    yield suspect[0], Answer.failed(DIED)
-                self._stop_workers()
+    def _count_if_resumed(self, entry: str) -> None:
+        if entry in self._journal.from_earlier_runs and entry not in self._resumed:
+            self._resumed.add(entry)
+            self.asked += 1
+            self.done += 1
 
-    def _until_broken(
-        self, waiting: deque[tuple[int, Job]], suspects: list[tuple[int, Job]]
-    ) -> Iterator[tuple[int, Answer]]:
-        workers = self._workers
-        assert workers
-        running: dict[Future[Answer], tuple[int, Job]] = {}
-        while running or (waiting and not suspects):
-            while waiting and not suspects and len(running) < workers.slots:
-                turns = math.ceil(len(waiting) / workers.slots)
-                number, job = waiting.popleft()
-                try:
-                    running[workers.submit(self._in_time(job, turns))] = number, job
-                except BrokenExecutor:
-                    suspects.append((number, job))
-            finished = wait(running, timeout=1, return_when=FIRST_COMPLETED).done
-            if not finished:
-                workers.check()
-            for future in finished:
-                number, job = running.pop(future)
-                if isinstance(future.exception(), BrokenExecutor):
-                    suspects.append((number, job))
-                else:
-                    yield number, future.result()
+    @contextmanager
+    def _dispatching(self) -> Iterator[Dispatcher]:
+        """After Ctrl-C or an error nothing runs on, and the batch can be used again."""
+        if self._dispatcher is None:
+            self._dispatcher = Dispatcher(self.today, self.jobs, self.scheduler)
+        try:
+            yield self._dispatcher
+        except BaseException as error:
+            self._dispatcher.close()
+            if isinstance(error, ClusterError):
+                raise ClusterError(f"{error} {self._how_to_resume()}") from None
+            raise
+        finally:
+            self.asked = self.done
 
-    def _in_time(self, job: Job, turns: int) -> Job:
-        """The job with no more than its share of the time to the deadline."""
-        share = self.time_left() / turns
-        if share >= job.options.seconds:
-            return job
-        return replace(job, options=replace(job.options, time_limit=share))
+    def _how_to_resume(self) -> str:
+        if self.folder:
+            return f"The same command then resumes from the solves that are kept in {self.folder}."
+        return f"With {Option('resume', 'DIR')}, a study keeps its solves and can resume."
 
-    def time_left(self) -> float:
-        return math.inf if self.deadline is None else max(0.0, self.deadline - time.monotonic())
 
-    def _staff(self, solves: int) -> None:
-        """Have workers for so many solves, and no more processes than are of use."""
-        wanted = min(self.jobs, solves)
-        if self.scheduler:
-            self._workers = self._workers or Cluster(self.today, self.scheduler)
-        elif not self._workers or self._workers.slots < wanted:
-            self._stop_workers()
-            self._workers = Processes(self.today, wanted) if wanted > 1 else Here(self.today)
+def _numbers_of(scenario: Scenario, *kinds: type) -> list[int]:
+    """The numbers, from 1, of the scenario's events of these kinds."""
+    return [number for number, event in enumerate(scenario.events, 1) if isinstance(event, kinds)]
 
-    def _stop_workers(self) -> None:
-        workers, self._workers = self._workers, None
-        if workers:
-            workers.close()
+
+def _affected(answers: Sequence[Answer]) -> pd.DataFrame:
+    """The shares of all answers in one table, each with the number of its `row`."""
+    shares = np.concatenate([np.empty(0, SHARES), *(answer.shares for answer in answers)])
+    rows = np.repeat(np.arange(len(answers)), [len(answer.shares) for answer in answers])
+    return pd.DataFrame({"row": rows} | {name: shares[name] for name in ("position", *SHOWN)})

@@ -1,5 +1,7 @@
 """One solve of a study, as a worker is sent it."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -14,9 +16,10 @@ from railflow.solver.options import Options
 from railflow.solver.solve import Routing, Solution
 from railflow.solver.watch import Progress, Watch
 from railflow.studies.answer import Answer
+from railflow.studies.control import StoppableWatch
 from railflow.studies.rerouting import NOTHING, shares_of
 
-DETAILS = "moves", "unserved", "bottlenecks"
+DETAILS = "moves", "unserved", "bottlenecks"  # the tables of a plan that a `Review` adds
 
 
 @dataclass(frozen=True, order=True)
@@ -26,28 +29,20 @@ class Question:
     margin: float
     level: float
 
-    def answered(self, objective: float, bound: float) -> bool:
-        return objective - max(bound, self.level) <= self.margin
+    def answered_by(self, progress: Progress) -> bool:
+        if progress.objective is None or progress.bound is None:
+            return False
+        return progress.objective - max(progress.bound, self.level) <= self.margin
 
 
-class _AskingWatch(Watch):
-    """Time is up once the question is answered."""
-
-    def __init__(self, seconds: float, question: Question) -> None:
-        super().__init__(seconds, self._look)
-        self.question, self.answered = question, False
-
-    @property
-    def left(self) -> float:
-        return 0.0 if self.answered else super().left
-
-    def _look(self, progress: Progress) -> None:
-        if progress.objective is not None and progress.bound is not None:
-            self.answered |= self.question.answered(progress.objective, progress.bound)
+def _never() -> bool:
+    return False
 
 
 @dataclass(frozen=True)
 class Job:
+    """A scenario, and how to solve it. `Batch.job` makes one."""
+
     scenario: Scenario
     options: Options
     nominal: float
@@ -55,32 +50,54 @@ class Job:
     routes: bool = True  # keep the routing and the prices?
     unlock: bool = False  # let locked freight move where it alone is more than a capacity?
     all_firm: bool = False  # drop as few tons as can be, whatever their `unserved_cost`?
+    share: float = math.inf  # its seconds of the time to a study's deadline
 
-    def run(self, today: Network) -> Answer:
+    @property
+    def seconds(self) -> float:
+        return min(self.share, self.options.seconds)
+
+    @property
+    def manner(self) -> tuple[object, ...]:
+        """All that decides its answer, besides the problem and the clock."""
+        return self.options, self.nominal, self.question, self.routes, self.unlock, self.all_firm
+
+    def run(self, today: Network, must_stop: Callable[[], bool] = _never) -> Answer:
         """Whatever goes wrong is this answer's error, and loses no other."""
         try:
-            answer = self._solve(today)
+            answer = self._solve(today, self._watch(must_stop))
         except Exception as error:
             return Answer.failed(str(error) if isinstance(error, InputError) else repr(error))
         if self.routes:
             return answer
         return replace(answer, routing=NOTHING, prices=np.empty(0), service_prices=np.empty(0))
 
-    def _solve(self, today: Network) -> Answer:
-        seconds = self.options.seconds
-        watch = _AskingWatch(seconds, self.question) if self.question else Watch(seconds)
+    def _watch(self, must_stop: Callable[[], bool]) -> Watch:
+        question = self.question
+        if question is None:
+            return StoppableWatch(self.seconds, must_stop)
+        answered = False
+
+        def look_at(progress: Progress) -> None:
+            nonlocal answered
+            answered = answered or question.answered_by(progress)
+
+        return StoppableWatch(self.seconds, lambda: answered or must_stop(), look_at)
+
+    def _solve(self, today: Network, watch: Watch) -> Answer:
         try:
             task = prepare(today, self.scenario, self.options, self.nominal)
             if self.all_firm:
                 firm = np.ones(len(today.volume), bool)
-                task = replace(task, costs=replace(task.costs, firm=firm, unserved=0.0 * firm))
+                costs = replace(task.costs, firm=firm, unserved=np.zeros(len(firm)))
+                task = replace(task, costs=costs)
             solution = task.solve(watch)
         except LockedOverload as overload:
             if not self.unlock:
                 raise
             table = today.shipment_table.copy()
             table.loc[overload.shipments, "locked"] = False
-            answer = replace(self, unlock=False)._solve(replace(today, shipment_table=table))
+            unlocked = replace(today, shipment_table=table)
+            answer = replace(self, unlock=False)._solve(unlocked, watch)
             return replace(answer, locked_volume=exact_sum(today.volume[overload.shipments]))
         if watch.interrupted:
             raise KeyboardInterrupt
@@ -93,16 +110,19 @@ class Review(Job):
 
     answer: Answer = field(kw_only=True)
 
-    def _solve(self, today: Network) -> Answer:
-        task, answer = prepare(today, self.scenario, self.options, self.nominal), self.answer
+    def _solve(self, today: Network, watch: Watch) -> Answer:
+        answer = self.answer
+        task = prepare(today, self.scenario, self.options, self.nominal)
         plan = replace(make_plan(task, unproven(answer.routing, answer)), proof=answer.proof)
-        return replace(answer, tables={name: getattr(plan, name) for name in DETAILS})
+        tables = plan.moves, plan.unserved, plan.bottlenecks
+        return replace(answer, tables=dict(zip(DETAILS, tables, strict=True)))
 
 
 def answer_of(task: Task, solution: Solution) -> Answer:
     """Check a solution against the capacities, and keep what a study needs of its plan."""
-    plan, network, routing = make_plan(task, solution), task.change.network, solution.routing
-    shares = shares_of(network, routing, task.costs, task.options)
+    plan = make_plan(task, solution)
+    routing = solution.routing
+    shares = shares_of(task.change.network, routing, task.costs, task.options)
     stranded = plan.network.volume[stranded_shipments(plan.network) & plan.before.running]
     prices = solution.prices, solution.service_prices
     return Answer(plan.balance, plan.proof, routing, shares, *prices, exact_sum(stranded))

@@ -1,17 +1,16 @@
-"""The finished solves of a study, on disk, so that it can resume."""
+"""The finished solves of a study, so that none is done twice, not even after an interruption."""
 
 import hashlib
 import json
 from contextlib import suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from railflow.errors import InputError
-from railflow.events.scenario import Scenario
 from railflow.model.network import Network
 from railflow.model.routes import Routes
 from railflow.plans.balance import Balance
@@ -19,44 +18,77 @@ from railflow.plans.proof import Proof
 from railflow.solver.solve import Routing
 from railflow.studies.answer import Answer
 from railflow.studies.job import Job
+from railflow.studies.problem_key import new_lines, problem_key
 from railflow.studies.rerouting import SHARES
 from railflow.version import __version__
 
 NAME = "unfinished.jsonl"
-_VOLUMES = "forced_cut_off", "locked_volume"
+
+
+class Finished(NamedTuple):
+    """An answer, and the time that its solve was given."""
+
+    answer: Answer
+    seconds: float
+
+    def serves(self, job: Job) -> bool:
+        """Or did the clock end it sooner than it would end this job?"""
+        return not self.answer.cut_short or self.seconds >= job.seconds
 
 
 class Journal:
-    """One line for each solve, under a digest of all that decides it.
+    """Each finished solve under its problem and the manner of its job.
 
-    So a line from another network, event, option or release is never taken up.
+    With a `folder`, each is also a line of a file there, from which a later run takes it up. The
+    line starts with a digest of the network, the release, the problem and the manner, so that a
+    line from any other study is never used.
     """
 
-    def __init__(self, folder: Path, network: Network) -> None:
-        self.path, self._network = folder / NAME, _digest(network)
-        self._done: dict[str, Answer] = {}
-        if self.path.is_file():
-            for line in self.path.read_bytes().splitlines():
-                with suppress(ValueError, TypeError, KeyError):  # a line that was cut off
-                    key, stored = json.loads(line)
-                    self._done[key] = _read(stored)
+    def __init__(self, network: Network, folder: Path | None) -> None:
+        self._network = network
+        self._path = folder / NAME if folder else None
+        self._network_digest = _digest(network) if folder else ""
+        self._finished: dict[str, Finished] = {}
+        if self._path and self._path.is_file():
+            self._read_file(self._path)
+        self.from_earlier_runs = set(self._finished)
 
-    def get(self, job: Job) -> Answer | None:
-        return self._done.get(self._key(job))
+    def entry(self, job: Job) -> str:
+        """Where a job's answer is kept. Raises InputError if its events cannot apply."""
+        problem = problem_key(self._network, job.scenario)
+        # The order of the new lines decides how the arcs of the answer's routes are numbered.
+        decisive = self._network_digest, problem, new_lines(job.scenario), job.manner
+        return hashlib.sha256(repr(decisive).encode()).hexdigest()
 
-    def add(self, job: Job, answer: Answer) -> None:
-        line = json.dumps([self._key(job), _stored(answer)], separators=(",", ":"))
-        try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            with self.path.open("a", encoding="ascii") as file:
-                file.write("\n" + line)
-        except OSError as error:
-            message = f"{self.path} cannot be written: {error.strerror}. Name another folder."
-            raise InputError(message) from None
+    def get(self, entry: str) -> Finished | None:
+        return self._finished.get(entry)
 
-    def _key(self, job: Job) -> str:
-        unnamed = replace(job, scenario=Scenario("", job.scenario.events))
-        return hashlib.sha256((self._network + repr(unnamed)).encode()).hexdigest()
+    def add(self, entry: str, answer: Answer, seconds: float) -> Answer:
+        """Keep an answer, and return it with whatever an earlier solve had found better."""
+        if earlier := self._finished.get(entry):
+            answer = answer.with_plan_of(earlier.answer).with_bounds_of(earlier.answer)
+        self._finished[entry] = Finished(answer, seconds)
+        self.from_earlier_runs.discard(entry)
+        if self._path:
+            _append(self._path, [entry, seconds, _stored(answer)])
+        return answer
+
+    def _read_file(self, path: Path) -> None:
+        for line in path.read_bytes().splitlines():
+            with suppress(ValueError, TypeError, KeyError):  # a line that was cut off
+                entry, seconds, stored = json.loads(line)
+                self._finished[entry] = Finished(_read(stored), seconds)
+
+
+def _append(path: Path, record: list[Any]) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("a", encoding="ascii") as file:
+            # The break comes first, which ends a line that a killed run left unfinished.
+            file.write("\n" + json.dumps(record, separators=(",", ":")))
+    except OSError as error:
+        message = f"{path} cannot be written: {error.strerror}. Name another folder."
+        raise InputError(message) from None
 
 
 def _digest(network: Network) -> str:
@@ -70,7 +102,8 @@ def _digest(network: Network) -> str:
 
 
 def _stored(answer: Answer) -> dict[str, Any]:
-    routing, prices = answer.routing, np.array([answer.prices, answer.service_prices])
+    routing = answer.routing
+    prices = np.array([answer.prices, answer.service_prices])
     priced = np.flatnonzero(prices.any(axis=0))
     arrays = routing.shipments, routing.volumes, routing.routes.sizes, routing.routes.arcs
     return {
@@ -79,7 +112,8 @@ def _stored(answer: Answer) -> dict[str, Any]:
         "routing": [array.tolist() for array in arrays],
         "shares": answer.shares.tolist(),
         "prices": [len(answer.prices), priced.tolist(), prices[:, priced].tolist()],
-        **{name: getattr(answer, name) for name in _VOLUMES},
+        "forced_cut_off": answer.forced_cut_off,
+        "locked_volume": answer.locked_volume,
     }
 
 
@@ -94,6 +128,8 @@ def _read(stored: dict[str, Any]) -> Answer:
         Proof(**stored["proof"]),
         Routing(np.array(shipments, int), np.array(volumes, float), routes),
         np.array([*map(tuple, stored["shares"])], SHARES),
-        *prices,
-        **{name: stored[name] for name in _VOLUMES},
+        prices=prices[0],
+        service_prices=prices[1],
+        forced_cut_off=stored["forced_cut_off"],
+        locked_volume=stored["locked_volume"],
     )

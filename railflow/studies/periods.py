@@ -1,7 +1,8 @@
 """The periods of a calendar: runs of days with the same active events."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from railflow.errors import InputError
+from railflow.events.kinds import Closure, Event, Maintenance
 from railflow.events.scenario import Scenario
 from railflow.model.network import Network
 from railflow.wording import tidy
@@ -49,6 +51,32 @@ class Period:
         return self.dates | {"days": self.days, "events": self.numbers, "names": names}
 
 
+def takes_capacity(event: Event) -> bool:
+    """Is it a cut or a closure, and not a gain or a new line?"""
+    return isinstance(event, Maintenance | Closure)
+
+
+def closes(event: Event) -> bool:
+    """Is it a closure, or a cut of the whole capacity or of the whole day?"""
+    if isinstance(event, Maintenance):
+        return isinstance(event.loss, str) and float(event.loss.removesuffix("%")) >= 100
+    return isinstance(event, Closure)
+
+
+def in_order_of_effect(scenario: Scenario, works: Iterable[int]) -> list[int]:
+    """The order of the rows, but closures last: no gain reopens a line on a day when it is shut."""
+    return sorted(works, key=lambda work: (closes(scenario.events[work]), work))
+
+
+def active_events(scenario: Scenario, works: Works) -> Scenario:
+    """The scenario of a day on which these works run."""
+    in_rows = sorted(works)
+    part = scenario.only(work + 1 for work in in_rows)
+    order = [in_rows.index(work) for work in in_order_of_effect(scenario, works)]
+    events = tuple(part.events[place] for place in order)
+    return replace(part, events=events, origins=tuple(part.origins[place] for place in order))
+
+
 def in_file(scenario: Scenario) -> str:
     """The start of an error about a whole scenario."""
     return f"{scenario.source}: " if scenario.source else ""
@@ -70,11 +98,12 @@ def spans_of(scenario: Scenario) -> list[Period]:
 
 def periods_of(scenario: Scenario) -> list[Period]:
     """Days without any event belong to none."""
-    turning = defaultdict(set)
+    turning = defaultdict(set)  # for each day, the works that start on it or ended the day before
     for span in spans_of(scenario):
         for day in (span.first, span.last + 1):
             turning[day].add(span.works[0])
-    periods, active = [], set[int]()
+    periods = []
+    active: set[int] = set()
     for day, following in pairwise(sorted(turning)):
         active ^= turning[day]
         if active:

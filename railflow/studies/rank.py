@@ -23,7 +23,8 @@ from railflow.routing.skeleton import Skeleton
 from railflow.solver.options import DEFAULT_TIME_LIMIT, Options
 from railflow.studies.answer import Answer, figure_table
 from railflow.studies.batch import Batch, StudyKeywords
-from railflow.studies.settling import Finding, Standing, for_bounds, settle
+from railflow.studies.further import for_bounds, longer_searches, solve_further
+from railflow.studies.settling import Finding, Standing
 from railflow.studies.study import Study, station_names
 from railflow.wording import some, tidy
 
@@ -121,7 +122,7 @@ def _cut_each(batch: Batch, pattern: Maintenance, ids: list[str]) -> list[Answer
         if balance.cut_off_volume > balance.firm_cut_off_volume:
             (all_firm,) = solve([leader], for_bounds(asked), all_firm=True)
             answers[leader] = answers[leader].with_tons_of(all_firm)
-    settle(answers, deciding, solve, asked)
+    solve_further(batch, answers, deciding, longer_searches(solve, asked))
     return answers
 
 

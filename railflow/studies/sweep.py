@@ -14,8 +14,9 @@ from railflow.model.network import Network
 from railflow.solver.options import Options
 from railflow.studies.answer import Answer, figure_table
 from railflow.studies.batch import Batch, StudyKeywords
+from railflow.studies.further import briefly, for_bounds, longer_searches, solve_further
 from railflow.studies.job import answer_of, unproven
-from railflow.studies.settling import FURTHER_ROWS, Situation, briefly, for_bounds, settle, share
+from railflow.studies.settling import Situation
 from railflow.studies.study import Study
 from railflow.wording import tidy
 
@@ -108,15 +109,12 @@ class _Drops:
         return [row for row in range(self.first()) if self.answers[row].balance.cut_off_volume != 0]
 
     def settle(self) -> None:
-        share(self.answers, self.pairs)
-        tried: list[int] = []
-        while self.priced and len(tried) < FURTHER_ROWS:
-            rows = [row for row in self.unsettled() if not self.answers[row].error]
-            if not (rows := [row for row in rows if row not in tried]):
-                break
-            tried.append(rows[0])
-            self._try_to_serve_all(rows[0])
-        settle(self.answers, self.unsettled, self._solve, self.batch.options, self.pairs)
+        efforts = longer_searches(self._solve, self.batch.options)
+        if self.priced:
+            efforts.insert(0, lambda rows: [self._try_to_serve_all(row) for row in rows])
+        solve_further(
+            self.batch, self.answers, self.unsettled, efforts, at_once=1, eased=self.pairs
+        )
 
     def _solve(self, rows: Sequence[int], options: Options) -> list[Answer]:
         return self.batch.solve([self.scenarios[row] for row in rows], options, routes=False)
@@ -126,21 +124,22 @@ class _Drops:
         sure = answer.status == "optimal" or answer.forced_cut_off or answer.least_firm_cut_off
         return answer.balance.cut_off_volume > 0 and bool(sure or row in self.cheaper_with_drop)
 
-    def _try_to_serve_all(self, row: int) -> None:
+    def _try_to_serve_all(self, row: int) -> Answer:
         """Find a plan without a drop, or the proof that there is none or that it costs more."""
         scenario, options = self.scenarios[row], self.batch.options
         (bounds,) = self.batch.solve([scenario], for_bounds(options), routes=False, all_firm=True)
         self.answers[row] = self.answers[row].with_tons_of(bounds)
         if self._must_drop(row) or options.method == "greedy":
-            return
+            return self.answers[row]
         (firm,) = self.batch.solve([scenario], briefly(options), all_firm=True)
         if firm.error:
-            return
+            return self.answers[row]
         served = answer_of(self.batch.task(scenario), unproven(firm.routing, firm))
         self.answers[row] = answer = self.answers[row].with_plan_of(served).with_tons_of(firm)
         serves_all = not (firm.proof.firm_unserved_volume_before or firm.harm[0])
         if serves_all and firm.least_harm > answer.harm:
             self.cheaper_with_drop.add(row)
+        return answer
 
 
 def _sizes(word: str, given: Sizes, unit: str) -> tuple[list[float], str]:

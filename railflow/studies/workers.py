@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future, ProcessPoolExecutor
 
 from railflow.model.network import Network
@@ -38,12 +39,16 @@ def usable_jobs(asked: int) -> int:
 
 
 class Here(Workers):
-    def __init__(self, network: Network) -> None:
-        self.network, self.slots = network, 1
+    """No workers: each job runs in this process, when it is submitted."""
+
+    def __init__(self, network: Network, must_stop: Callable[[], bool]) -> None:
+        self.slots = 1
+        self._network = network
+        self._must_stop = must_stop
 
     def submit(self, job: Job) -> Future[Answer]:
         future: Future[Answer] = Future()
-        future.set_result(job.run(self.network))
+        future.set_result(job.run(self._network, self._must_stop))
         return future
 
 
@@ -72,7 +77,8 @@ def _start(network: Network) -> None:
 
 def _end_with_parent() -> None:
     """A parent that is killed cannot stop its workers, and they would hold its output open."""
-    parent, started_by = multiprocessing.parent_process(), os.getppid()
+    parent = multiprocessing.parent_process()
+    started_by = os.getppid()
     # A process forked later holds the parent's sentinel open, but cannot hide the adoption.
     while parent and parent.is_alive() and os.getppid() == started_by:
         parent.join(timeout=0.2)

@@ -1,4 +1,13 @@
-"""Plans for sets of active works, with as few solves as the proofs allow."""
+"""Plans for the sets of works that are active together, with as few solves as the proofs allow.
+
+A calendar has many sets that differ by one work. Two shortcuts spare most of their solves, and
+neither weakens a bound:
+
+- Relaxation. Most works leave room for today's freight, and only narrow its diversions. Without
+  them the same shipments may move and there is only more capacity. So if the plan for the other,
+  *essential* works still fits, it stands, with its bounds.
+- Decomposition. Works whose freight cannot meet are solved in groups, and their plans are joined.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -9,7 +18,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from railflow.events.apply import Draft
-from railflow.events.kinds import Closure, Maintenance, NewLine
+from railflow.events.kinds import NewLine
 from railflow.events.scenario import Scenario
 from railflow.model.network import Network
 from railflow.model.routes import Array
@@ -20,99 +29,122 @@ from railflow.solver.options import Options
 from railflow.studies.answer import Answer
 from railflow.studies.batch import Batch
 from railflow.studies.groups import Blocks
-from railflow.studies.job import Job, Question, answer_of, unproven
-from railflow.studies.periods import Works
-from railflow.studies.rerouting import draws, joined, load_changes
-from railflow.studies.settling import Situation
+from railflow.studies.job import Question, answer_of, unproven
+from railflow.studies.joint_plans import JointPlan
+from railflow.studies.periods import Works, active_events, takes_capacity
+from railflow.studies.problem_key import ProblemKey, problem_key
+from railflow.studies.rerouting import SHARES, draws, load_changes, part_of
 
 TASK_ROWS = 600_000  # links and shipments in the prepared tasks that are kept: about 100 MB
+ROWS_OF_AN_EMPTY_TASK = 500  # what any task holds, counted in the same way
 
 
 class WorkSets:
-    """Solves sets of a scenario's events, whatever their dates.
-
-    Most works leave room for today's freight. Without them the same shipments may move and there
-    is only more capacity, so a plan for the others that still fits needs no solve, and its bounds
-    hold. What is left is solved in separate groups, and once for each distinct problem.
-    """
+    """Solves sets of a scenario's events, whatever their dates. `known` has the answers so far."""
 
     def __init__(self, batch: Batch, scenario: Scenario) -> None:
         batch.check([scenario])
-        self.batch, self.scenario = batch, scenario
+        self.batch = batch
+        self.scenario = scenario
         self.known: dict[Works, Answer] = {}
-        self._solved: dict[Works, list[Works]] = defaultdict(list)  # by their essential works
-        self._by_problem: dict[bytes, Answer] = {}
-        self._added: WeakKeyDictionary[Answer, Array] = WeakKeyDictionary()
-        self._built, self._rows = cache(self._build), cache(self._find_rows)
-        size = len(batch.given.link_table) + len(batch.given.shipment_table)
-        self.task = lru_cache(TASK_ROWS // (size + 500) + 1)(self._prepare)
+        self._solved_by_essential: dict[Works, list[Works]] = defaultdict(list)
+        self._added_load: WeakKeyDictionary[Answer, Array] = WeakKeyDictionary()
+        self._network_with = cache(self._build)
+        self._rows_of = cache(self._find_rows)
+        rows = len(batch.given.link_table) + len(batch.given.shipment_table)
+        self.task = lru_cache(TASK_ROWS // (rows + ROWS_OF_AN_EMPTY_TASK) + 1)(self._prepare)
 
     def solve(self, sets: Sequence[Works]) -> list[Answer]:
+        """An answer for each set, by constraint generation.
+
+        A set is first solved with only its essential works. Those of the others that this plan
+        runs into are added, until a plan fits the whole set.
+        """
         essential = {works: self._essential(works) for works in sets if works not in self.known}
         needed = dict(essential)
         while needed:
-            alike = defaultdict(list)
+            sets_by_need = defaultdict(list)
             for works in [*needed]:
                 needed[works] = self._reuse(works, essential[works], needed[works])
                 if works in self.known:
                     del needed[works]
                 else:
-                    alike[needed[works]].append(works)
+                    sets_by_need[needed[works]].append(works)
             # Sets that need the same works first try the plan for all that they have in common.
-            common = {_in_all(each): essential[each[0]] for each in alike.values()}
-            for works, answer in zip(common, self._solve_in_groups([*common]), strict=True):
+            to_solve = {_in_all(alike): essential[alike[0]] for alike in sets_by_need.values()}
+            for works, answer in zip(to_solve, self._solve_in_groups([*to_solve]), strict=True):
                 self.known[works] = answer
-                self._solved[common[works]].append(works)
+                self._solved_by_essential[to_solve[works]].append(works)
         return [self.known[works] for works in sets]
 
-    def ask(self, questions: Mapping[Works, Question]) -> None:
-        """Solve sets that are not known, each only as far as its question needs."""
-        batch, alike = self.batch, defaultdict(list)
-        for works in sorted({*questions} - {*self.known}, key=lambda each: (questions[each], each)):
-            alike[self._problem(works)].append(works)
-        jobs = [
-            Job(self.only(finest), batch.options, batch.nominal, questions[finest])
-            for finest, *_ in alike.values()
-        ]
-        for sets, answer in zip(alike.values(), batch.run(jobs), strict=True):
-            self.known |= dict.fromkeys(sets, answer)
+    def solve_whole(self, sets: Sequence[Works], options: Options | None = None) -> list[Answer]:
+        """Solve each set as one problem, with no shortcut. `known` stays as it is."""
+        return self.batch.solve([self.only(works) for works in sets], options)
 
-    def solve_further(self, sets: Sequence[Works], options: Options) -> None:
-        """Search longer for sets that are known, and keep the better plans and bounds."""
-        found = self.batch.solve([*map(self.only, sets)], options)
-        for works, answer in zip(sets, found, strict=True):
-            self.known[works] = self.known[works].with_plan_of(answer).with_bounds_of(answer)
+    def ask(self, questions: Mapping[Works, Question]) -> None:
+        """Solve the sets that are not known, each only as far as its question needs."""
+        unknown = [works for works in questions if works not in self.known]
+        key_of = {works: self.key(works) for works in unknown}
+        finest: dict[ProblemKey, Question] = {}
+        for works, key in key_of.items():
+            finest[key] = min(questions[works], finest.get(key, questions[works]))
+        jobs = [
+            self.batch.job(self.only(works), question=finest[key_of[works]]) for works in unknown
+        ]
+        self.known.update(zip(unknown, self.batch.run(jobs), strict=True))
+
+    def run_together(self, sets: Sequence[Works]) -> JointPlan:
+        """The plans of these known sets, which must have the same new lines, as one."""
+        load = self.load(sets[0])
+        routings = []
+        shares = np.empty(0, SHARES)
+        for works in sets:
+            answer = self.known[works]
+            unmoved = ~np.isin(answer.routing.shipments, shares["position"])
+            if unmoved.all():
+                routings.append(answer.routing)
+                load = load + self.added_load(answer, works)
+            else:
+                routings.append(part_of(answer.routing, unmoved))
+                load = load + load_changes(self.network(works), routings[-1]).sum(axis=0)
+            shares = np.append(shares, answer.shares[unmoved])
+        unserved_before = self.known[sets[0]].proof.firm_unserved_volume_before
+        return JointPlan(routings, shares, load, unserved_before)
 
     def only(self, works: Works) -> Scenario:
-        return self.scenario.only(work + 1 for work in works)
+        return active_events(self.scenario, works)
+
+    def key(self, works: Works) -> ProblemKey:
+        return problem_key(self.batch.today, self.only(works))
 
     def capacity(self, works: Works) -> Array:
+        """What these works leave of each row."""
         return Draft.after(self.batch.today, self.only(works)).capacity
 
     def background(self, works: Works) -> Works:
         """The gains and new lines among them."""
-        events = self.scenario.events
-        return tuple(work for work in works if not isinstance(events[work], Maintenance | Closure))
+        return tuple(work for work in works if not takes_capacity(self.scenario.events[work]))
 
     def network(self, works: Works) -> Network:
         """Today's network with the new lines among them, which decide how its rows are numbered."""
-        return self._built(self._lines(works))
+        return self._network_with(self._lines(works))
 
     def rows(self, work: int, works: Works) -> Array:
         """The rows that one of these works names."""
-        return self._rows(work, self._lines(works))
+        return self._rows_of(work, self._lines(works))
 
     def load(self, works: Works) -> Array:
-        """Today's load on each row."""
+        """Today's load on each row of their network."""
         return self.network(works).track.carried_over(self._todays_load)
 
     def added_load(self, answer: Answer, works: Works) -> Array:
         """What a plan for these works adds to the load of each row."""
-        if answer not in self._added:
-            self._added[answer] = load_changes(self.network(works), answer.routing).sum(axis=0)
-        return self._added[answer]
+        if answer not in self._added_load:
+            changes = load_changes(self.network(works), answer.routing)
+            self._added_load[answer] = changes.sum(axis=0)
+        return self._added_load[answer]
 
-    def struck(self, works: Works, capacity: Array) -> Array:
+    def too_full(self, works: Works, capacity: Array) -> Array:
         """For each row: must some of today's freight leave it?"""
         load = self.load(works)
         return overloaded(load, capacity) | ((capacity == 0) & (load > 0))
@@ -128,7 +160,10 @@ class WorkSets:
     def blocks(self) -> Blocks | None:
         """None where some freight may move whatever the works are, and so belongs to no group."""
         today = self.batch.today
-        return Blocks(today) if stranded_shipments(today)[self.task(()).movable].all() else None
+        movable_anyway = self.task(()).movable
+        if not stranded_shipments(today)[movable_anyway].all():
+            return None
+        return Blocks(today)
 
     @cached_property
     def _todays_load(self) -> Array:
@@ -149,75 +184,77 @@ class WorkSets:
         after = Draft.after(self.batch.today, self.only(tuple({work, *lines})))
         return np.flatnonzero((after.touched & ~before.touched) | (after.whole != before.whole))
 
-    def _naming(self, works: Works, marked: Array) -> set[int]:
+    def _naming(self, works: Works, marked_rows: Array) -> set[int]:
+        """Those of the works that name one of the marked rows."""
         lines = self._lines(works)
-        return {work for work in works if marked[self._rows(work, lines)].any()}
+        return {work for work in works if marked_rows[self._rows_of(work, lines)].any()}
 
     def _essential(self, works: Works) -> Works:
-        """Those that decide which shipments may move."""
-        draft, background = Draft.after(self.batch.today, self.only(works)), self.background(works)
-        deciding = self.struck(works, draft.capacity)
+        """Those of the works that decide which shipments may move."""
+        draft = Draft.after(self.batch.today, self.only(works))
+        background = self.background(works)
+        deciding_rows = self.too_full(works, draft.capacity)
         if background:  # whom a gain offers a cheaper way also depends on what is open
-            deciding |= draft.gained | (draft.capacity == 0)
-        return tuple(sorted(self._naming(works, deciding).union(background)))
+            deciding_rows |= draft.gained | (draft.capacity == 0)
+        return tuple(sorted(self._naming(works, deciding_rows).union(background)))
 
     def _reuse(self, works: Works, essential: Works, needed: Works) -> Works:
         """Take the plan for fewer works if it fits. Else add those in its way to the `needed`."""
-        fewer = [each for each in self._solved[essential] if {*each} <= {*works}]
-        if works in self.known or not fewer:
+        subsets = [each for each in self._solved_by_essential[essential] if {*each} <= {*works}]
+        if works in self.known or not subsets:
             return needed
-        load, capacity, wanted = self.load(works), self.capacity(works), {*needed}
-        for each in reversed(fewer):
-            over = overloaded(load + self.added_load(self.known[each], each), capacity)
-            if self.known[each].error or not over.any():
-                self.known[works] = self.known[each]
+        load = self.load(works)
+        capacity = self.capacity(works)
+        wanted = {*needed}
+        for subset in reversed(subsets):
+            answer = self.known[subset]
+            overloads = overloaded(load + self.added_load(answer, subset), capacity)
+            if answer.error or not overloads.any():
+                self.known[works] = answer
                 break
-            wanted |= self._naming(works, over) - {*each} or {*works}
+            in_the_way = self._naming(works, overloads) - {*subset}
+            wanted.update(in_the_way or works)
         return tuple(sorted(wanted))
 
     def _solve_in_groups(self, sets: list[Works]) -> list[Answer]:
-        split = {works: groups for works in sets if len(groups := self._groups(works)) > 1}
-        self.solve([group for groups in split.values() for group in groups])
-        answers = {works: self._join(works, groups) for works, groups in split.items()}
-        whole = [works for works in sets if not answers.get(works)]
-        found = dict(zip(whole, self._solve_whole(whole), strict=True))
-        return [answers.get(works) or found[works] for works in sets]
+        groups_of = {works: self._groups(works) for works in sets}
+        divided = {works: groups for works, groups in groups_of.items() if len(groups) > 1}
+        self.solve([group for groups in divided.values() for group in groups])
+        answers = {}
+        for works, groups in divided.items():
+            if answer := self._answer_from_groups(works, groups):
+                answers[works] = answer
+        others = [works for works in sets if works not in answers]
+        answers.update(zip(others, self.solve_whole(others), strict=True))
+        return [answers[works] for works in sets]
 
     def _groups(self, works: Works) -> list[Works]:
         if len(works) < 2 or self.background(works) or not self.blocks:
             return [works]
-        load, capacity = self.load(works), self.capacity(works)
+        capacity = self.capacity(works)
         named = [frozenset(self.rows(work, ()).tolist()) for work in works]
-        struck = frozenset(np.flatnonzero(self.struck(works, capacity)).tolist())
-        groups = self.blocks.groups(named, struck, load, capacity)
+        too_full = frozenset(np.flatnonzero(self.too_full(works, capacity)).tolist())
+        groups = self.blocks.groups(named, too_full, self.load(works), capacity)
         return [tuple(works[member] for member in group) for group in groups]
 
-    def _join(self, works: Works, groups: list[Works]) -> Answer | None:
-        """The groups' plans as one, if they fit together."""
-        answers, most = [self.known[group] for group in groups], self.batch.options.max_moves
-        if failed := [answer for answer in answers if answer.error]:
-            return failed[0]
-        # Otherwise a plan might drop more in one group and less in another, below both floors.
-        served = all(answer.proof.service_proven for answer in answers)
-        too_many = most is not None and sum(each.balance.moved_lots for each in answers) > most
-        load = self.load(works) + sum(map(self.added_load, answers, groups))
-        if not served or too_many or overloaded(load, self.capacity(works)).any():
+    def _answer_from_groups(self, works: Works, groups: list[Works]) -> Answer | None:
+        """The groups' plans as one answer with the sum of their bounds, if they fit together."""
+        answers = [self.known[group] for group in groups]
+        for answer in answers:
+            if answer.error:
+                return answer
+        # Otherwise a plan might drop more in one group and less in another, below both bounds.
+        if not all(answer.proof.service_proven for answer in answers):
             return None
-        routing = joined([answer.routing for answer in answers])
-        whole = answer_of(self.task(works), unproven(routing, *answers))
-        saving = sum(answer.harm[1] - answer.least_harm[1] for answer in answers)
-        proof = replace(whole.proof, unserved_bound=whole.harm[0], possible_saving=saving)
+        joint = self.run_together(groups)
+        if not joint.fits(self.capacity(works), self.batch.options):
+            return None
+        whole = answer_of(self.task(works), unproven(joint.routing, *answers))
+        saving = sum(answer.harm.money - answer.least_harm.money for answer in answers)
+        proof = replace(whole.proof, unserved_bound=whole.harm.tons, possible_saving=saving)
+        if any(answer.cut_short for answer in answers):
+            proof = proof.after("time limit")
         return replace(whole, proof=proof)
-
-    def _solve_whole(self, sets: list[Works]) -> list[Answer]:
-        keys = [*map(self._problem, sets)]
-        problems = zip(keys, sets, strict=True)
-        new = {key: self.only(works) for key, works in problems if key not in self._by_problem}
-        self._by_problem.update(zip(new, self.batch.solve([*new.values()]), strict=True))
-        return [self._by_problem[key] for key in keys]
-
-    def _problem(self, works: Works) -> bytes:
-        return Situation.of(self.task(works)).key
 
 
 def _in_all(sets: Iterable[Works]) -> Works:

@@ -221,7 +221,7 @@ def test_the_limits_of_the_classes(days, share, impact):
 
 def test_too_many_overlaps_are_refused_before_any_solve():
     events = [Maintenance("A-B", cut=1, **on_days(n, n + 400)) for n in range(1, 301)]
-    with pytest.raises(railflow.InputError, match=r"10,000 pairs.*--no-conflicts"):
+    with pytest.raises(railflow.InputError, match=r"10,000 pairs.*conflicts=False"):
         railflow.calendar(railway(*TWO_LINES), events, jobs=1, progress=pytest.fail)
     study, _ = counted(railway(*TWO_LINES), events[:3], conflicts=False)
     assert not study.figures["conflicts_settled"] and study.figures["total_change_total"] == 0

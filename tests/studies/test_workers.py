@@ -5,14 +5,16 @@ import os
 import signal
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import pytest
 from small_railways import ladder, programme
 
 import railflow
-from railflow import Closure, Scenario
+from railflow import Closure, Maintenance, Scenario
 from railflow.studies import job, workers
 from railflow.studies.batch import Batch
+from railflow.studies.control import Control
 
 
 @pytest.fixture(scope="module")
@@ -105,13 +107,64 @@ def test_windows_gets_no_more_workers_than_it_can_wait_for(monkeypatch):
     assert (workers.usable_jobs(128), workers.usable_jobs(3)) == (61, 3)
 
 
-def test_rounds_share_their_workers_and_a_deadline(network):
+def test_rounds_share_their_workers(network):
     closures = [Scenario(link, [Closure(link)]) for link in network.links.id[:4]]
     with Batch(network, jobs=2) as batch:
-        patient = batch.solve(closures)
+        batch.solve(closures[:2])
         started = {process.pid for process in multiprocessing.active_children()}
-        batch.deadline = 0
-        hurried = batch.solve(closures)
+        batch.solve(closures[2:])
         assert started == {process.pid for process in multiprocessing.active_children()}
     assert len(started) == 2 and not multiprocessing.active_children()
-    assert all(quick.harm >= best.harm for quick, best in zip(hurried, patient, strict=True))
+
+
+@pytest.fixture
+def seconds_given(monkeypatch):
+    """The time that each solve was given. The batch's clock stands still."""
+    given, run = [], job.Job.run
+
+    def timed(self, *arguments):
+        given.append(self.seconds)
+        return run(self, *arguments)
+
+    monkeypatch.setattr(job.Job, "run", timed)
+    monkeypatch.setattr("railflow.studies.batch.time", SimpleNamespace(monotonic=lambda: 0.0))
+    return given
+
+
+def test_the_solves_of_a_round_share_the_time_to_the_deadline(network, seconds_given):
+    closures = [Scenario(link, [Closure(link)]) for link in network.links.id[:5]]
+    with Batch(network, jobs=1, time_limit=100) as batch:
+        with batch.within(120):
+            batch.solve(closures[:4])
+        batch.solve(closures[4:])
+    assert seconds_given == [30, 40, 60, 100, 100]
+
+
+def test_one_problem_takes_one_solve_however_its_events_are_put(network, seconds_given):
+    link = network.links.id[0]
+    ways = [Closure(link)], [Maintenance(link, "100%")], [Maintenance(link, 1), Closure(link)]
+    with Batch(network, jobs=1) as batch:
+        answers = batch.solve([Scenario("", events) for events in ways])
+        answers += batch.solve([Scenario("again", [Closure(link, name="other", days=3)])])
+    assert len(seconds_given) == 1 and len({*answers}) == 1
+
+
+def test_a_resumed_run_solves_again_what_the_clock_cut_short(tmp_path):
+    coal = railflow.load("north-china-coal")
+    cut = [Scenario("cut", [Maintenance("Zhuolu-Chawu", 200_000)])]
+
+    def solved_within(seconds):
+        with Batch(coal, jobs=1, gap=0.05, resume=tmp_path) as batch, batch.within(seconds):
+            calls = []
+            batch.control = Control(lambda *counts: calls.append(counts))
+            return batch.solve(cut)[0], len(calls)
+
+    (starved, _), (full, solves), (again, none) = map(solved_within, (0, 1e9, 1e9))
+    assert starved.cut_short and starved.proof.cost_gap > 0.05
+    assert (solves, full.cut_short) == (1, False) and full.proof.cost_gap <= 0.05
+    assert (none, again.harm) == (0, full.harm)
+
+
+def test_stop_ends_a_ranking_like_ctrl_c(network):
+    with pytest.raises(KeyboardInterrupt):
+        railflow.rank(network, jobs=1, stop=lambda: True)
