@@ -1,7 +1,7 @@
 """`railflow rank` and `railflow sweep`, and what all study commands do."""
 
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
 
@@ -68,23 +68,38 @@ def run_study(
     output.check(network, kind, inputs)
     try:
         with status_line() as show:
-            show("starting")
+            stages = ["starting"]
+
+            def begin(stage: str) -> None:
+                stages.append(stage)
+                show(stage)
+
+            show(stages[-1])
             study = make(
                 network,
                 resume=output.out,
-                progress=lambda done, total: show(f"{done:,} of {total:,} solved"),
+                progress=lambda done, total: show(f"{stages[-1]}: {done:,} of {total:,} solved"),
+                stage=begin,
                 **arguments,
             )
     except KeyboardInterrupt:
-        advice = "the same command resumes it" if output.out else "with --out it could resume"
-        note(f"The study was interrupted; {advice}.")
-        click.get_current_context().exit(INTERRUPTED)
+        _exit_interrupted(output)
     for notice in study.notices:
         note(notice)
     failures = study.tables["failures"]
     for solve, error in failures.itertuples(index=False):
         note(f"warning: {solve} failed: {error}")
     output.deliver(study, most=arguments.get("top") or (20 if kind == "rank" else 100))
-    if output.out and failures.empty:
+    if study.figures["interrupted"]:
+        _exit_interrupted(output)
+    # A schedule that the clock ended goes on from its solves when it is run again.
+    finished = failures.empty and study.figures.get("stopped") != "time limit"
+    if output.out and finished:
         (output.out / journal.NAME).unlink(missing_ok=True)
     return study
+
+
+def _exit_interrupted(output: Output) -> NoReturn:
+    advice = "the same command resumes it" if output.out else "with --out it could resume"
+    note(f"The study was interrupted; {advice}.")
+    click.get_current_context().exit(INTERRUPTED)
