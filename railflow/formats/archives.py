@@ -6,13 +6,15 @@ import lzma
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from railflow.errors import InputError, suggest
-from railflow.formats import guards
+from railflow.formats import code_pages, guards
 
-_CHUNK, _PEEK = 1 << 24, 1 << 12
+_CHUNK = 1 << 24  # bytes
+_PEEK = 1 << 12
+_UTF8_NAMES = 0x800  # the flag of a member of a .zip
 # RuntimeError is what zipfile raises for a password, and NotImplementedError for a rare method.
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError)
 
@@ -88,7 +90,33 @@ def _members(packed: zipfile.ZipFile, archive: Path) -> dict[Path, zipfile.ZipIn
     files = [each for each in packed.infolist() if not each.filename.endswith(("/", "\\"))]
     size = sum(each.file_size for each in files)
     guards.check_size(archive, size, guards.UNPACKED_BYTES, "bytes when unpacked")
-    return {archive / each.filename.replace("\\", "/").lstrip("/"): each for each in files}
+    names = [name.replace("\\", "/").lstrip("/") for name in _member_names(files)]
+    return {archive / name: each for name, each in zip(names, files, strict=True)}
+
+
+def _member_names(files: list[zipfile.ZipInfo]) -> list[str]:
+    """Where a name is not marked as UTF-8, it is in the code page of whoever packed it."""
+    unmarked = {}
+    for each in files:
+        if not (each.flag_bits & _UTF8_NAMES or each.filename.isascii()):
+            with suppress(UnicodeError):  # then an extra field has given the true name
+                unmarked[each] = each.filename.encode("cp437")  # as zipfile had read it
+    encoding = _encoding_of_names(b"\n".join(unmarked.values()))
+    return [
+        unmarked[each].decode(encoding) if each in unmarked else each.filename for each in files
+    ]
+
+
+def _encoding_of_names(names: bytes) -> str:
+    if code_pages.decoded(names, "utf-8") is not None:
+        return "utf-8"
+    if code_pages.guess(names) == code_pages.WESTERN:
+        return "cp437"
+    likeliest = [each.encoding for each in code_pages.candidates(names, most=2)]
+    # A few letters may read as Korean too, but only Chinese names can say which table a file is.
+    if code_pages.CHINESE in likeliest:
+        return code_pages.CHINESE
+    return likeliest[0] if likeliest else "cp437"
 
 
 def _member(path: Path) -> bytes:

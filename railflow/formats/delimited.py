@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
+from typing import NamedTuple
 
 from railflow.errors import InputError
 from railflow.formats import guards
@@ -21,28 +22,36 @@ _AS_TEXT = re.compile(r'="(.*)"')  # how exports keep the zeros of 007
 
 
 def read(file: InputFile) -> list[Sheet]:
+    """One sheet, split at the delimiter that the file names or that brings out a header."""
+    place = str(file.path)
     # Kept as bytes and decoded line by line, so that a large file is in memory only once.
-    data, place = file.utf8(), str(file.path)
+    data = file.utf8()
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\r\n")
     guards.check_size(place, max(data.count(b"\n"), data.count(b"\r")), guards.ROWS, "rows")
+    delimiter = ""
     if hint := re.match(rb'"?sep=(.)"?[,;]*(\r\n?|\n)', data, re.IGNORECASE):
         data = data[hint.end() :]  # a spreadsheet does not show or count this line
+        delimiter = hint[1].decode("latin-1")
     with _long_cells():
-        delimiter = hint[1].decode("latin-1") if hint else ""
         if not delimiter or delimiter not in DELIMITERS:
             present = (each for each in DELIMITERS if each.encode() in data[:_SAMPLE])
             delimiter = max(present, key=lambda each: _merit(data, each, file), default=",")
         sheet = _sheet(data, delimiter, place)
         if sheet.cells.shape[1] == 1:
-            # A spreadsheet that expects semicolons puts each line in one cell, and saves it quoted.
-            lines = dict(zip(sheet.rows.tolist(), sheet.cells[:, 0], strict=True))
-            data = "\n".join(lines.get(row, "") for row in range(1, max(lines) + 1)).encode()
-            # With spaces between the cells, it takes more to tell a header from a title.
-            for inner, least in ((",", 2), (";", 2), (" ", 3)):
-                if _merit(data, inner, file)[0] >= least:
-                    return [_sheet(data, inner, place)]
+            sheet = _split_again(sheet, file)
     return [sheet]
+
+
+def _split_again(sheet: Sheet, file: InputFile) -> Sheet:
+    """A spreadsheet that expects semicolons puts each line in one cell, and saves it quoted."""
+    lines = dict(zip(sheet.rows.tolist(), sheet.cells[:, 0], strict=True))
+    data = "\n".join(lines.get(row, "") for row in range(1, max(lines) + 1)).encode()
+    # With spaces between the cells, it takes more to tell a header from a title.
+    for delimiter, least_headers in ((",", 2), (";", 2), (" ", 3)):
+        if _merit(data, delimiter, file).known_headers >= least_headers:
+            return _sheet(data, delimiter, sheet.place)
+    return sheet
 
 
 def _sheet(data: bytes, delimiter: str, place: str) -> Sheet:
@@ -58,13 +67,20 @@ def _long_cells() -> Iterator[None]:
         csv.field_size_limit(before)
 
 
-def _merit(data: bytes, delimiter: str, file: InputFile) -> tuple[int, int, int]:
+class _Merit(NamedTuple):
     """A delimiter is good if it brings out a header or, failing that, splits many rows."""
+
+    known_headers: int
+    rows_split: int
+    cells: int
+
+
+def _merit(data: bytes, delimiter: str, file: InputFile) -> _Merit:
     lines = io.StringIO(data[:_SAMPLE].decode(errors="ignore"), newline="")
     rows = list(islice(csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 30))
     known = [sum(file.is_header(t.strip(SPACE)) for t in row[:40]) for row in rows if len(row) > 1]
     best = max(known, default=0)
-    return best if best > 1 else 0, len(known), sum(map(len, rows))
+    return _Merit(best if best > 1 else 0, len(known), sum(map(len, rows)))
 
 
 class _Cells(dict[str, str]):
@@ -80,7 +96,8 @@ class _Cells(dict[str, str]):
 
 
 def _rows(data: bytes, delimiter: str, place: str) -> Iterator[list[str]]:
-    lines, cell = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline=""), _Cells().__getitem__
+    lines = io.TextIOWrapper(io.BytesIO(data), "utf-8", newline="")
+    cell = _Cells().__getitem__
     for number, line in enumerate(lines, 1):
         if '"' in line or delimiter == " ":
             yield list(map(cell, _quoted_row(line, lines, delimiter, f"{place}, row {number}")))

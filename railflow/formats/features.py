@@ -12,10 +12,14 @@ from railflow.model.routes import Array
 from railflow.wording import count
 
 SUFFIXES = (".geojson", ".shp", ".gpkg")
-LINES, POINTS, AREAS = "line layer", "point layer", "area layer"  # the dialects of the sheets
+# The dialects of the sheets:
+LINES = "line layer"
+POINTS = "point layer"
+AREAS = "area layer"
 USUAL = "usual"  # the `crs` of a file that is in degrees by its standard, but does not say so
 # These very objects fill required cells until the shapes have told their values.
-UNKNOWN, LAST_POINT = Number("0"), Number("0")
+UNKNOWN = Number("0")
+LAST_POINT = Number("0")
 
 
 @dataclass(frozen=True)
@@ -65,10 +69,14 @@ def layer_sheets(file: InputFile, name: str, features: Sequence[Feature], crs: s
 def _rows(records: Mapping[int, Mapping[str, Any]], dialect: str) -> list[tuple[Any, list[str]]]:
     """The last column keeps a place for the shape, and so keeps features without attributes."""
     titles = list(dict.fromkeys(title for record in records.values() for title in record))
-    last = ["geometry"] if dialect else []
-    header = [f"{t}_other" if t in last else cell(t) for t in titles] + last
+    header = [cell(title) for title in titles]
     rows = [
-        (number, [cell(record.get(title)) for title in titles] + [Number(number)] * len(last))
+        (number, [cell(record.get(title)) for title in titles])
         for number, record in records.items()
     ]
+    if dialect:
+        header = ["geometry_other" if title == "geometry" else title for title in header]
+        header.append("geometry")
+        for number, row in rows:
+            row.append(Number(number))
     return [("header", header), *rows]

@@ -13,9 +13,11 @@ from railflow.formats import guards
 from railflow.formats.archives import files_in, read_bytes
 from railflow.formats.decoding import InputFile
 from railflow.formats.features import AREAS, LINES, POINTS, Feature, layer_sheets, require_gis
-from railflow.formats.sheet import Sheet
+from railflow.formats.sheet import Sheet, fold, stored_values
 
-_SHAPEFILE, _SQLITE = b"\x00\x00\x27\x0a", b"SQLite format 3\x00"
+_SHAPEFILE = b"\x00\x00\x27\x0a"
+_SQLITE = b"SQLite format 3\x00"
+_LARGE = 50_000  # features; a larger layer is read only where it may be needed
 # The language byte of a .dbf, where it is missing or only the default of the writing program.
 _UNSAID = (b"\x00", b"\x03", b"\x57")
 _BYTES = "ISO-8859-1"  # gives each byte back as it is
@@ -44,13 +46,52 @@ def read_shapefile(file: InputFile) -> list[Sheet]:
 
 def read_geopackage(file: InputFile) -> list[Sheet]:
     _require(file, _SQLITE, "GeoPackage")
-    import pyogrio
-
     # While a GIS has the file open, its latest edits are in the log beside it.
     with _opened(file, ".gpkg", _beside(file, {".gpkg-wal": f"{file.path.name}-wal"})) as path:
-        names = [name for name, _ in pyogrio.list_layers(path) if name != "layer_styles"]
-        layers = {name: _read_layer(file, path, layer=name) for name in names}
+        layers = {name: _read_layer(file, path, layer=name) for name in _needed_layers(file, path)}
     return [sheet for name, layer in layers.items() for sheet in layer_sheets(file, name, *layer)]
+
+
+def _needed_layers(file: InputFile, path: Path) -> list[str]:
+    """All layers but the large ones that cannot be the network's, such as a table of counts."""
+    import pyogrio
+
+    families = {
+        name: _family(shape) for name, shape in pyogrio.list_layers(path) if name != "layer_styles"
+    }
+    asked = [name for name in families if fold(name) in map(fold, file.layers)]
+    needed = []
+    for name, family in families.items():
+        info = pyogrio.read_info(path, layer=name, force_feature_count=True)
+        size = info["features"]
+        too_large = size > guards.ROWS or size * len(info["fields"]) > guards.CELLS
+        if name in asked or size <= _LARGE:
+            is_needed = True
+        elif family in (LINES, POINTS):
+            has_rival = list(families.values()).count(family) > 1
+            another_is_asked = any(families[each] == family for each in asked)
+            can_do_without = has_rival or family == POINTS
+            is_needed = not another_is_asked and not (too_large and can_do_without)
+        else:
+            has_header = sum(map(file.is_header, info["fields"])) > 1
+            is_needed = family != AREAS and has_header
+        if is_needed:
+            needed.append(name)
+        else:
+            file.findings.note(
+                f"{file.path}: the layer {name!r} of {size:,} features is not read",
+                code="layer-not-read",
+            )
+    return needed
+
+
+def _family(geometry_type: str | None) -> str:
+    """The dialect of a layer by its declared type; "" for a table without shapes."""
+    if geometry_type is None:
+        return ""
+    if "Point" in geometry_type:
+        return POINTS
+    return AREAS if "Polygon" in geometry_type else LINES
 
 
 def _require(file: InputFile, mark: bytes, name: str) -> None:
@@ -97,7 +138,7 @@ def _read_layer(file: InputFile, path: Path, **options: Any) -> tuple[list[Featu
     about, ids, shapes, columns = pyogrio.raw.read(
         path, force_2d=True, return_fids=True, datetime_as_string=True, **options
     )
-    table = dict(zip(about["fields"], (each.tolist() for each in columns), strict=True))
+    table = dict(zip(about["fields"], map(stored_values, columns), strict=True))
     if info["fid_column"].lower() not in ("", "fid"):  # the user's own key is no attribute to GDAL
         table[info["fid_column"]] = ids.tolist()
     geometries = [None] * len(ids) if shapes is None else shapely.from_wkb(shapes, "ignore")

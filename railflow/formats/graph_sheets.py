@@ -64,7 +64,7 @@ def _links(edges: list[Edge]) -> list[Record]:
     links: list[Record] = []
     unpaired: dict[tuple[str, str, str], Record] = {}
     for a, b, key, data, directed in edges:
-        start, end = station_id(a), station_id(b)
+        start, end = map(station_id, (a, b))
         link = ({"id": key} if keyed else {}) | {"from": start, "to": end} | data
         stated = cell(link["from"]), cell(link["to"])
         if {"id", "direction", "load", "flow"} <= data.keys():  # results, not properties
@@ -72,21 +72,26 @@ def _links(edges: list[Edge]) -> list[Record]:
             link.pop("freight_capacity", None)
         if directed and link.get("direction") in ("shared", "separate") and "id" in link:
             if (twin := unpaired.pop((cell(link["id"]), end, start), None)) is not None:
-                there, back = (link, twin) if stated == (start, end) else (twin, link)
-                capacity = back.get("capacity")
-                twin.update(there)
-                if link["direction"] == "separate" and capacity != twin.get("capacity"):
-                    twin["capacity_back"] = "inf" if capacity is None else capacity
+                _merge_into(twin, link, runs_forward=stated == (start, end))
                 continue
             unpaired[cell(link["id"]), start, end] = link
         if directed or stated != (end, start):
-            link["from"], link["to"] = start, end
+            link.update({"from": start, "to": end})
         # In a directed graph, oneway=False only says that the opposite edge is there too.
         if not cell(link.get("direction")):
             undirected = "" if "oneway" in link else "shared"
             link["direction"] = "oneway" if directed else undirected
         links.append(link)
     return links
+
+
+def _merge_into(twin: Record, edge: Record, runs_forward: bool) -> None:
+    """Make one link of the two edges of a two-way link, with a capacity for each way."""
+    capacity_back = (twin if runs_forward else edge).get("capacity")
+    if runs_forward:
+        twin.update(edge)
+    if edge["direction"] == "separate" and capacity_back != twin.get("capacity"):
+        twin["capacity_back"] = "inf" if capacity_back is None else capacity_back
 
 
 def _sheet(place: str, first: list[str], records: list[Record], **about: Any) -> Sheet:

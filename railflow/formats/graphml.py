@@ -15,10 +15,15 @@ _NUMBERS = {"int": int, "integer": int, "long": int, "float": float, "double": f
 
 
 def read(file: InputFile) -> list[Sheet]:
+    """The sheets of links and of stations of the file's first graph."""
     root = _root(file)
     graphs = root.findall("{*}graph")
     if not graphs:
-        raise InputError(f"{file.path} is not valid GraphML (it has no graph). Export it again.")
+        first = root.tag.rpartition("}")[2]
+        raise InputError(
+            f"{file.path} is not valid GraphML (it starts with <{first}>, and has no graph). "
+            "Export it as GraphML, or as a table with from, to and length."
+        )
     if len(graphs) > 1:
         file.findings.warn(f"{file.path} holds {len(graphs)} graphs, and only the first is read")
     if graphs[0].find(".//{*}hyperedge") is not None:
@@ -66,11 +71,14 @@ class _Keys:
         self.keys = {key.get("id"): key for key in root.iterfind("{*}key")}
         self.defaults: dict[str, Record] = {"graph": {}, "node": {}, "edge": {}}
         for key in self.keys.values():
-            default, owner = key.findtext("{*}default"), key.get("for", "all")
-            for of in self.defaults if default is not None else ():
+            default = key.findtext("{*}default")
+            if default is None:
+                continue
+            owner = key.get("for", "all")
+            for of in self.defaults:
                 # A capacity "for all" is that of the links, not of every yard as well.
                 if owner == of or (owner == "all" and (of == "edge" or _name(key) != "capacity")):
-                    self.defaults[of][_name(key)] = _typed(key, default or "")
+                    self.defaults[of][_name(key)] = _typed(key, default)
 
     def data(self, element: Element, of: str) -> Record:
         record = dict(self.defaults[of])
@@ -101,6 +109,7 @@ def _typed(key: Element, text: str) -> Any:
 
 def _drawing(data: Element) -> Record:
     """The position and the label that yEd gives a node."""
-    box, label = data.find(".//{*}Geometry"), data.findtext(".//{*}NodeLabel")
+    box = data.find(".//{*}Geometry")
+    label = data.findtext(".//{*}NodeLabel")
     record: Record = {} if box is None else {axis: box.get(axis) for axis in "xy"}
     return record | ({"label": label} if label else {})

@@ -7,7 +7,9 @@ from railflow.formats.sheet import Sheet
 
 
 def read(file: InputFile) -> list[Sheet]:
-    content, place = file.json(), str(file.path)
+    """The sheets of links and of stations."""
+    content = file.json()
+    place = str(file.path)
     try:
         edges = content["edges" if "edges" in content else "links"]
         directed = content.get("directed") is True

@@ -8,6 +8,7 @@ from railflow.errors import InputError
 from railflow.formats import delimited, excel, gdal, geojson, graphml, node_link, tntp
 from railflow.formats.archives import files_in, first_bytes, unpacked_name
 from railflow.formats.decoding import InputFile
+from railflow.formats.foreign import refuse_foreign_file
 from railflow.formats.sheet import Sheet
 from railflow.wording import some
 
@@ -34,12 +35,6 @@ FORMATS = (
 TABLE_SUFFIXES = tuple(suffix for each in FORMATS for suffix in each.tables)
 NETWORK_SUFFIXES = tuple(suffix for each in FORMATS for suffix in each.networks)
 
-# What people bring and railflow does not read, with the format to export it as.
-_FOREIGN = {
-    **dict.fromkeys((".kml", ".kmz", ".gml", ".osm", ".pbf", ".gpx", ".fgb"), "GeoJSON, in a GIS"),
-    **dict.fromkeys((".parquet", ".feather", ".dbf", ".sqlite", ".mdb", ".accdb", ".pdf"), "CSV"),
-}
-
 
 def format_suffix(path: Path) -> str:
     """The suffix of the file when unpacked, in lower case. GeoJSON is often named .json."""
@@ -61,10 +56,7 @@ def only_member(archive: Path) -> Path:
 def read_sheets(file: InputFile) -> list[Sheet]:
     """A file that no format claims is delimited text."""
     suffix = unpacked_name(file.path).suffix.lower()
-    if suffix in _FOREIGN:
-        raise InputError(
-            f"{file.path}: railflow does not read {suffix} files. Export it as {_FOREIGN[suffix]}."
-        )
+    refuse_foreign_file(file.path, file.data)
     known = [each for each in FORMATS if each.recognises and each.recognises(file.data)]
     known += [each for each in FORMATS if suffix in each.tables + each.networks]
     return (known[0].read if known else delimited.read)(file)

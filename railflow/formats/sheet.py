@@ -5,7 +5,7 @@ import json
 import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -29,8 +29,17 @@ class Failed(str):
     """A formula that has no result, or an error such as #REF!."""
 
 
+class Merged(NamedTuple):
+    """A cell that was merged down over these rows of a sheet's `cells`, and now fills them."""
+
+    rows: slice
+    column: int
+
+
 @dataclass(frozen=True, eq=False)
 class Sheet:
+    """The cells of a file, or of one of its sheets or layers."""
+
     place: str  # the file, and the sheet in it, as messages name them
     cells: Array  # trimmed text in two dimensions, without empty rows
     rows: Array  # the number of each row, as a spreadsheet shows it
@@ -41,12 +50,16 @@ class Sheet:
     kind: str = ""  # the table that it holds, where the format says so
     dialect: str = ""  # the conventions that it follows, such as "tntp"
     facts: Mapping[str, Any] = field(default_factory=dict)  # what the file says beside its cells
+    merged: Sequence[Merged] = ()
 
     @classmethod
     def from_rows(cls, place: str, rows: Iterable[tuple[Any, Sequence[str]]], **about: Any) -> Self:
         """Take pairs of a row's number and its cells, and the optional fields by name."""
+        labels = []
+        sizes = []
+        widest = 0
         # One flat list, because the garbage collector would visit a list for each row many times.
-        labels, sizes, flat, widest = [], [], list[str](), 0
+        flat: list[str] = []
         for label, row in rows:
             if any(row):
                 labels.append(label)
@@ -68,13 +81,20 @@ class Sheet:
         named = [name for name in frame.index.names if name and name not in frame.columns]
         labels = frame.index
         frame = frame.reset_index(named) if named else frame
-        columns = [map(cell, column.tolist()) for _, column in frame.items()]
+        columns = [map(cell, stored_values(column)) for _, column in frame.items()]
         body = zip(labels, zip(*columns, strict=True), strict=False)
         return cls.from_rows(place, [("header", [cell(name) for name in frame.columns]), *body])
 
 
 def objects(values: Iterable[Any]) -> Array:
     return np.fromiter(values, dtype=object)
+
+
+def stored_values(column: "pd.Series | Array") -> list[Any]:
+    """A column as Python's values. 22.4 in single precision stays 22.4, not 22.39999962."""
+    if str(column.dtype).lower() in ("float32", "float16"):
+        return [float(str(each)) for each in np.asarray(column)]
+    return column.tolist()
 
 
 def cell(value: Any) -> str:

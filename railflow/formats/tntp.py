@@ -20,7 +20,9 @@ Rows = list[tuple[int, list[str]]]
 
 def read(file: InputFile) -> list[Sheet]:
     """Links, trips or nodes. The sheet's facts are the `_COUNTS` and the file's "header"."""
-    tags, comments, lines = {}, [], []
+    tags = {}
+    comments = []
+    lines = []
     for number, line in enumerate(map(str.strip, file.text().splitlines()), 1):
         if tag := re.match(r"<([^>]*)>(.*)", line):
             tags[" ".join(tag[1].upper().split())] = tag[2].replace("\xa0", " ").strip()
@@ -30,7 +32,9 @@ def read(file: InputFile) -> list[Sheet]:
             lines.append((number, line))
     counts = {tag: _count(tags[tag], tag, file) for tag in _COUNTS if tag in tags}
     if "TOTAL OD FLOW" in tags or any(_ORIGIN.match(line) for _, line in lines):
-        kind, titles, rows = "shipments", "origin destination volume", list(_trips(lines))
+        kind = "shipments"
+        titles = "origin destination volume"
+        rows = list(_trips(lines))
         total = sum(float(row[2]) for _, row in rows if type(row[2]) is Number)
         _check_count(counts, "TOTAL OD FLOW", total, file)
     else:
@@ -54,13 +58,15 @@ def _links_or_nodes(rows: Rows, counts_links: bool, file: InputFile) -> tuple[st
     narrow = bool(rows) and all(len(row) <= 3 for _, row in rows)
     if counts_links or not (narrow or "node" in file.path.stem.lower()[-5:]):
         return "links", _LINK_COLUMNS, rows
-    titled = bool(rows) and type(rows[0][1][0]) is not Number
-    return "stations", "id x y", [(number, row[:3]) for number, row in rows[titled:]]
+    has_header = bool(rows) and type(rows[0][1][0]) is not Number
+    body = rows[1:] if has_header else rows
+    return "stations", "id x y", [(number, row[:3]) for number, row in body]
 
 
 def _link_titles(headers: list[str], rows: Rows) -> str:
     """After the first eight the columns vary, and a header that has them all names the rest."""
-    titles, width = _LINK_COLUMNS.split(), max((len(row) for _, row in rows), default=0)
+    titles = _LINK_COLUMNS.split()
+    width = max((len(row) for _, row in rows), default=0)
     for header in headers:
         names = re.split("\t" if "\t" in header.strip() else r"\s+", header.strip("~; \t"))
         names = [re.sub(r"\W+", "_", name.strip().lower()) for name in names if name.strip()]
@@ -74,7 +80,8 @@ def _trips(lines: list[tuple[int, str]]) -> Iterator[tuple[int, list[str]]]:
     origin = ""
     for number, line in lines:
         if start := _ORIGIN.match(line):
-            origin, line = start[1], line[start.end() :]
+            origin = start[1]
+            line = line[start.end() :]
         for entry in filter(str.strip, line.split(";")):
             destination, _, volume = entry.partition(":")
             yield number, [origin, destination.strip(), *_cells([volume.strip()])]

@@ -18,7 +18,7 @@ _PER_CENT = {"9": "0%", "10": "0.00%"}  # the formats that a workbook need not s
 _CELL = re.compile(rb"<(?:\w+:)?c( [^<>]*[^/<>])>")  # only those with content
 _ADDRESS = re.compile(rb""" r=["']([A-Z]{1,7})(\d{1,10})""")
 # Without an address as far out as these, no sheet is near the limits.
-_FAR = re.compile(rb""" r=["'](?:[A-Z]{3}|[A-Z]+\d{6})""")
+_FAR = re.compile(rb""" r=["'](?:[A-Z]{2}|[A-Z]\d{6})""")
 _SIGNS = (b"<f", b":f>", b":f ", b'="e"', b"='e'")  # of a formula or an error
 _STYLE = re.compile(rb""" s=["'](\d+)""")
 _TYPE = re.compile(rb""" t=["'](\w+)""")
@@ -28,10 +28,13 @@ _CONTENT = re.compile(
 
 
 class Markup:
+    """The XML of a workbook, for what calamine does not tell."""
+
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self.archive = archive
         self.names = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
-        book, relations = self._xml("xl/workbook.xml"), self._xml("xl/_rels/workbook.xml.rels")
+        book = self._xml("xl/workbook.xml")
+        relations = self._xml("xl/_rels/workbook.xml.rels")
         targets = {each.get("Id"): each.get("Target", "") for each in relations}
         self.parts = {
             sheet.get("name"): "xl/" + targets[value].lstrip("/").removeprefix("xl/")
@@ -61,11 +64,13 @@ class Markup:
         }
 
     def marks(self, title: str, place: str) -> Marks:
+        """The cells of this sheet that calamine would misread."""
         source = self.archive.read(self.names[self.parts[title].lower()])
         _check_size(source, place)
+        if not self.formats and not any(sign in source for sign in _SIGNS):
+            return {}
         marks: Marks = {}
-        plain = not self.formats and not any(sign in source for sign in _SIGNS)
-        for found in () if plain else _CELL.finditer(source):
+        for found in _CELL.finditer(source):
             if (address := _ADDRESS.search(found[1])) and (mark := self._mark(found)):
                 marks[int(address[2]) - 1, _column(address[1]) - 1] = mark
         return marks
@@ -86,12 +91,23 @@ class Markup:
 
 def _check_size(source: bytes, place: str) -> None:
     """Calamine fills the whole rectangle up to the last cell, however few are in it."""
-    if _FAR.search(source):
-        addresses = _ADDRESS.findall(b"".join(_CELL.findall(source)))
-        height = max((int(row) for _, row in addresses), default=0)
-        width = max(map(_column, {letters for letters, _ in addresses}), default=0)
-        guards.check_size(place, height, guards.ROWS, "rows")
-        guards.check_size(place, height * width, guards.CELLS, "cells")
+    if not _FAR.search(source):
+        return
+    addresses = _ADDRESS.findall(b"".join(_CELL.findall(source)))
+    columns = {letters: _column(letters) for letters in {letters for letters, _ in addresses}}
+    rows = {int(row) for _, row in addresses}
+    height = max(rows, default=0)
+    rectangle = height * max(columns.values(), default=0)
+    if guards.is_sparse(rectangle, len(rows), len(columns)):
+
+        def remoteness(address: tuple[bytes, bytes]) -> float:
+            letters, row = address
+            return columns[letters] / len(columns) + int(row) / len(rows)
+
+        farthest = max(addresses, key=remoteness)
+        raise guards.stray_cell(place, b"".join(farthest).decode())
+    guards.check_size(place, height, guards.ROWS, "rows")
+    guards.check_size(place, rectangle, guards.CELLS, "cells")
 
 
 def _column(letters: bytes) -> int:
