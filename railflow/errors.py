@@ -33,6 +33,13 @@ class InputError(ValueError):
         super().__init__(text)
         self.faults: tuple[Notice, ...] = (Notice(str(text), warning=True, **details),)
 
+    @staticmethod
+    def of(fault: Notice) -> "InputError":
+        """The error for a fault that was found before."""
+        error = InputError(fault.text)
+        error.faults = (fault,)
+        return error
+
     def __str__(self) -> str:
         return self.faults[0].message
 
@@ -69,7 +76,7 @@ class FaultyNetwork(InputError):
 class Findings:
     """Gathers problems and notices, so that one run reports them all."""
 
-    problems: list[str] = field(default_factory=list)
+    problems: list[Notice] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
 
     def note(self, text: str, **details: Unpack[Details]) -> None:
@@ -80,18 +87,22 @@ class Findings:
         """Say that something is probably wrong."""
         self.notices.append(Notice(text, warning=True, **details))
 
+    def refuse(self, text: str, **details: Unpack[Details]) -> None:
+        """Say that something cannot be used. Reading goes on, to find the other problems."""
+        self.problems.append(Notice(text, warning=True, **details))
+
     @contextmanager
     def gathering(self) -> Iterator[None]:
         """Turn an InputError into one more problem, and go on after the block."""
         try:
             yield
         except InputError as error:
-            self.problems.append(str(error))
+            self.problems += error.faults
 
     def error(self, subject: str = "the network") -> FaultyNetwork:
         problems = list(dict.fromkeys(self.problems))
         if len(problems) > MOST_PROBLEMS:
-            problems[MOST_PROBLEMS:] = ["There are more. Mend these first."]
+            problems[MOST_PROBLEMS:] = [Notice("There are more. Mend these first.", warning=True)]
         return FaultyNetwork(problems, dict.fromkeys(self.notices), subject)
 
 

@@ -27,7 +27,7 @@ from railflow.reading.stated_routes import stated_routes
 from railflow.reading.station_directory import Directory, split_ends
 from railflow.reading.stations import build_stations, stations_of_links, without_asides
 from railflow.reading.tabular.sheet_to_table import interpret
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 from railflow.reading.turns import build_turns
 from railflow.reading.unused_columns import columns_read, warn_of_unused_columns
 
@@ -36,7 +36,7 @@ def build(draft: Draft) -> Network:
     """Check all that can be checked, and raise one error that holds every problem."""
     findings, tables = draft.findings, draft.tables
     if "links" in tables and not len(tables["links"]):
-        findings.problems.append(f"{tables['links'].place} has no links. Add a row for each.")
+        findings.refuse(f"{tables['links'].place} has no links. Add a row for each.")
     if "links" not in tables or not len(tables["links"]):
         interpret(tables.values(), draft)
         raise findings.error()
@@ -61,7 +61,7 @@ def _in_railflows_terms(draft: Draft) -> Settings:
         draft.report_unused_choices(*(table.kind for table in tables.values()), SHIPMENTS)
     interpret_with_conventions(draft)
     if "shipments" not in tables or "stations" in draft.failed:  # whose names they may use
-        tables["shipments"] = Table(SHIPMENTS, "", np.empty(0), findings)
+        tables["shipments"] = InputTable(SHIPMENTS, "", np.empty(0), findings)
     settings = Settings(**draft.settings)
     settings = replace(settings, name=settings.name or draft.name)
     if "length" in tables["links"].headers:
@@ -103,7 +103,7 @@ def _checked_tables(draft: Draft, settings: Settings) -> Network:
     match_equipment(links, shipments)
     link_table = build_links(links, directory, classes_of(shipments))
     # Over faulty links, sound routes would be reported as broken.
-    links_are_sound = not any(links.place in problem for problem in draft.findings.problems)
+    links_are_sound = not any(problem.table == "links" for problem in draft.findings.problems)
     shipment_table, rows = build_shipments(split_ends(shipments, directory), directory, settings)
     require_speeds(rows, links, settings)
     warn_of_stray_classes(rows, link_table["allows"])

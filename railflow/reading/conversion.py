@@ -7,9 +7,9 @@ import numpy as np
 
 from railflow.errors import Findings, InputError
 from railflow.model.settings import DAYS, Settings
+from railflow.notation import units
 from railflow.reading.optional_columns import limit_names, size_in_metres_or_tons
-from railflow.reading.tabular import units
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 from railflow.reading.tabular.unit_labels import km_in_unit
 
 _CAPACITIES = ("links.capacity", "links.capacity_back", "links.reserved", "stations.capacity")
@@ -20,7 +20,7 @@ _PRICES = ("shipments.unit_cost", "shipments.unserved_cost", "links.toll")
 class _Figures:
     """A column that holds figures, and the unit that its table states."""
 
-    table: Table
+    table: InputTable
     name: str
 
     def __str__(self) -> str:
@@ -43,18 +43,18 @@ class _Figures:
             self.table.findings.note(f"{self} was converted from {stated} to {to}")
 
 
-def _filled(tables: Mapping[str, Table], *names: str) -> list[_Figures]:
+def _filled(tables: Mapping[str, InputTable], *names: str) -> list[_Figures]:
     places = [name.split(".", 1) for name in names]
     columns = [_Figures(tables[kind], name) for kind, name in places if kind in tables]
     return [each for each in columns if np.isfinite(each.table.figure(each.name)).any()]
 
 
-def convert_lengths(links: Table) -> None:
+def convert_lengths(links: InputTable) -> None:
     factor = km_in_unit(links, "length", links.units["length"] or "km")
     _Figures(links, "length").scale(factor, "km")
 
 
-def convert_rates(tables: Mapping[str, Table]) -> None:
+def convert_rates(tables: Mapping[str, InputTable]) -> None:
     """Speeds to km/h, running times to minutes, and CO₂ to grams a ton-km."""
     for each in _filled(tables, "links.speed", "links.minutes", "shipments.co2_rail"):
         if not each.unit:
@@ -70,7 +70,7 @@ def convert_rates(tables: Mapping[str, Table]) -> None:
         each.scale(factor, own_unit)
 
 
-def convert_limits(tables: Mapping[str, Table]) -> None:
+def convert_limits(tables: Mapping[str, InputTable]) -> None:
     """To metres or tons. Of a limit and its figure, one that names no unit has the other's."""
     for name in limit_names(tables["links"]):
         sides = _filled(tables, f"links.max_{name}", f"shipments.{name}")
@@ -88,7 +88,7 @@ def convert_limits(tables: Mapping[str, Table]) -> None:
             each.scale(*size_in_metres_or_tons(each.unit))
 
 
-def convert_weights(shipments: Table) -> None:
+def convert_weights(shipments: InputTable) -> None:
     """A lot that names no unit is in that of the volume."""
     volume = units.stated_flow(shipments.units.get("volume", ""))
     for each in _filled({"shipments": shipments}, "shipments.train_load", "shipments.lot"):
@@ -101,7 +101,7 @@ def convert_weights(shipments: Table) -> None:
             each.scale(factor, "t")
 
 
-def convert_prices(tables: Mapping[str, Table], settings: Settings, load: np.ndarray) -> None:
+def convert_prices(tables: Mapping[str, InputTable], settings: Settings, load: np.ndarray) -> None:
     """To a unit of the volume. `load` is the tons of each shipment's train, where known."""
     own = "train" if settings.volume_unit == "trains" else "t"
     for each in _filled(tables, *_PRICES):
@@ -126,7 +126,7 @@ def convert_prices(tables: Mapping[str, Table], settings: Settings, load: np.nda
             raise InputError(f"{each} is in {each.unit}, but is to be {to}. {remedy}, or {unread}.")
 
 
-def capacity_unit(tables: Mapping[str, Table], stated: str | None, volume_unit: str) -> str:
+def capacity_unit(tables: Mapping[str, InputTable], stated: str | None, volume_unit: str) -> str:
     """Tons or trains: as the settings or a header say, else that of the volumes."""
     capacities = _filled(tables, *_CAPACITIES)
     in_pairs = any(each.flow.counts == "pair" for each in _filled(tables, "shipments.volume"))
@@ -142,7 +142,7 @@ def capacity_unit(tables: Mapping[str, Table], stated: str | None, volume_unit: 
     return stated or ("trains" if trains else "tons" if others else volume_unit)
 
 
-def convert_flows(tables: Mapping[str, Table], settings: Settings) -> Settings:
+def convert_flows(tables: Mapping[str, InputTable], settings: Settings) -> Settings:
     """Bring capacities, volumes and trains to one period, which the returned settings have."""
     links = tables["links"]
     if "reserved" in links.fields and "capacity" in links.fields:
@@ -168,7 +168,7 @@ def convert_flows(tables: Mapping[str, Table], settings: Settings) -> Settings:
     return replace(settings, period=target)
 
 
-def _let_reserved_follow_capacity(links: Table) -> None:
+def _let_reserved_follow_capacity(links: InputTable) -> None:
     reserved, capacity = (_Figures(links, name) for name in ("reserved", "capacity"))
     if not reserved.unit:
         links.units["reserved"] = capacity.unit

@@ -4,7 +4,7 @@ import numpy as np
 
 from railflow.model.routes import Array
 from railflow.reading.station_directory import Directory
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 
 EARTH_RADIUS = 6371.0
 
@@ -45,12 +45,12 @@ def typical_ratio(length: Array, straight: Array) -> float:
     return float(np.median(length[known] / straight[known])) if known.any() else np.nan
 
 
-def link_ends(links: Table, nodes: Table) -> tuple[Array, Array]:
+def link_ends(links: InputTable, nodes: InputTable) -> tuple[Array, Array]:
     """The row among the nodes of each link's start and end; -1 where there is none."""
     return Directory(nodes.text("id").tolist(), nodes.text("name").tolist(), "").ends_of(links)
 
 
-def name_degrees(nodes: Table, links: Table) -> None:
+def name_degrees(nodes: InputTable, links: InputTable) -> None:
     """Let x and y count as lon and lat, if that is what they are."""
     x, y = nodes.figure("x"), nodes.figure("y")
     if in_degrees(x, y, link_ends(links, nodes), links.figure("length")):

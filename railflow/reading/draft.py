@@ -5,15 +5,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from railflow.formats.sheet import Sheet, fold, key
+from railflow.formats.sheet import Sheet
 from railflow.model.settings import FORMAT_VERSION
+from railflow.notation.spelling import fold, key
 from railflow.reading.line_tables.layout import STOPS
 from railflow.reading.network_toml import OPTIONS, SINCE_VERSION, check_settings
 from railflow.reading.schema import KINDS, TURNS
 from railflow.reading.tabular.blanks import fits, odd_values
 from railflow.reading.tabular.headers import ColumnChoice
 from railflow.reading.tabular.sheet_to_table import Reading, find_header, read_cells
-from railflow.reading.tabular.table import Table, TableKind
+from railflow.reading.tabular.table import InputTable, TableKind
 
 
 @dataclass
@@ -21,7 +22,7 @@ class Draft(Reading):
     """A table that could not be read is in `failed`."""
 
     name: str = ""  # for want of one in the settings
-    tables: dict[str, Table] = field(default_factory=dict)
+    tables: dict[str, InputTable] = field(default_factory=dict)
     failed: set[str] = field(default_factory=set)
     settings: dict[str, Any] = field(default_factory=dict)
     files: dict[str, Path | None] = field(default_factory=dict)  # for each table

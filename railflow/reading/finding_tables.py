@@ -8,7 +8,8 @@ from railflow.errors import Findings, InputError
 from railflow.formats import features
 from railflow.formats.archives import files_in, is_folder, unpacked_name
 from railflow.formats.registry import NETWORK_SUFFIXES, TABLE_SUFFIXES, format_suffix
-from railflow.formats.sheet import Sheet, key
+from railflow.formats.sheet import Sheet
+from railflow.notation.spelling import key
 from railflow.reading.schema import KINDS, LINKS, SHIPMENTS, STATIONS, TURNS
 from railflow.reading.tabular.table import TableKind
 from railflow.wording import some

@@ -11,7 +11,7 @@ from railflow.model.routes import Array
 from railflow.model.track import Track
 from railflow.model.ways import Ways
 
-Gap = tuple[int, int]
+StationPair = tuple[int, int]
 
 
 class Hops:
@@ -33,16 +33,16 @@ class Hops:
         pairs, arcs = self._chosen
         return arcs[pairs.get_indexer(start.astype(np.int64) * self.size + end)]
 
-    def across(self, gaps: set[Gap]) -> dict[Gap, Array]:
+    def across(self, gaps: set[StationPair]) -> dict[StationPair, Array]:
         """The shortest way across each gap that has one, on preferred and open links if it can."""
-        ways: dict[Gap, Array] = {}
+        ways: dict[StationPair, Array] = {}
         for arcs in (self.preferred, self.usable):
             for usable in (arcs & self.track.open, arcs):
                 if left := gaps - ways.keys():
                     ways |= Hops(self.track, usable)._shortest(left)
         return ways
 
-    def _shortest(self, gaps: set[Gap]) -> dict[Gap, Array]:
+    def _shortest(self, gaps: set[StationPair]) -> dict[StationPair, Array]:
         ways = Ways(self.track)
         graph = ways.graph(np.where(self.usable, self.track.length, np.inf))
         found, searched, before = {}, -1, []

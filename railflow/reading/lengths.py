@@ -15,7 +15,7 @@ from railflow.reading.coordinates import (
 from railflow.reading.draft import Draft
 from railflow.reading.station_directory import Directory
 from railflow.reading.tabular.headers import resembles
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 from railflow.wording import count, figure, some
 
 _FOOT = 0.3048
@@ -32,7 +32,7 @@ def _straight_km(stations: pd.DataFrame, start: Array, end: Array) -> tuple[Arra
 
 
 def supply_lengths(
-    links: Table, stations: pd.DataFrame, directory: Directory, draft: Draft
+    links: InputTable, stations: pd.DataFrame, directory: Directory, draft: Draft
 ) -> None:
     """For a table that has none. In GMNS, where a length is optional, for any link."""
     blank = np.isnan(links.figure("length")) & (links.text("length") == "")
@@ -46,11 +46,12 @@ def supply_lengths(
         straight = np.ones(len(links))
         draft.findings.note(f"{subject}, so each link counts as 1 km")
     elif np.isnan(straight).all() and blank.all():
-        draft.findings.problems.append(_no_lengths(links))
+        draft.findings.refuse(_no_lengths(links), table="links")
     elif unplaced.any():
-        draft.findings.problems.append(
+        draft.findings.refuse(
             f"{links.where(unplaced)}: there is no length, and a station of the link has no "
-            "coordinates to take it from. Add one or the other."
+            "coordinates to take it from. Add one or the other.",
+            table="links",
         )
     else:
         draft.findings.note(
@@ -63,7 +64,7 @@ def supply_lengths(
         links.headers.pop("length", None)
 
 
-def _no_lengths(links: Table) -> str:
+def _no_lengths(links: InputTable) -> str:
     titles = [*links.headers.values(), *links.extras]
     likely = (title for title in links.extras if resembles(links.kind, title, "length"))
     lack = "value for length" if "length" in links.headers else "column for length"
@@ -75,7 +76,7 @@ def _no_lengths(links: Table) -> str:
     )
 
 
-def check_lengths(network: Network, links: Table, draft: Draft) -> None:
+def check_lengths(network: Network, links: InputTable, draft: Draft) -> None:
     """Metres, feet or miles that nothing marks as such would make every cost wrong."""
     if "length" not in links.headers:
         return
@@ -105,7 +106,7 @@ def _likely_unit(ratio: float, projected: bool) -> tuple[str, str] | None:
     return ("miles", "mi") if 0.55 < ratio < 0.9 else None
 
 
-def _warn_of_long_links(network: Network, links: Table) -> None:
+def _warn_of_long_links(network: Network, links: InputTable) -> None:
     """Without a map, by their size alone, or by x and y that would fit as degrees."""
     track, length = network.track, network.track.length[::2]
     x, y = (network.station_table[axis].to_numpy(float) for axis in "xy")
@@ -118,7 +119,7 @@ def _warn_of_long_links(network: Network, links: Table) -> None:
         )
 
 
-def _warn_of_short_links(network: Network, links: Table, straight: Array) -> None:
+def _warn_of_short_links(network: Network, links: InputTable, straight: Array) -> None:
     length = network.track.length[::2]
     # A length of 0 marks a connector, and is no measurement.
     short = np.flatnonzero((length > 0) & (length < 0.9 * straight - _SLACK))

@@ -6,20 +6,21 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from railflow.formats.sheet import BECAME_DATE, fold, looks_like_date, objects, quoted
+from railflow.formats.sheet import objects, quoted
 from railflow.model.routes import Array
+from railflow.notation import units
+from railflow.notation.spelling import BECAME_DATE, fold, looks_like_date
 from railflow.reading.station_directory import Directory
-from railflow.reading.tabular import units
 from railflow.reading.tabular.column_checks import frame
 from railflow.reading.tabular.ids import unique_ids
-from railflow.reading.tabular.table import DASHES, Table
+from railflow.reading.tabular.table import DASHES, InputTable
 from railflow.wording import count
 
 _EVERYTHING = {"all", "any", "*", "全部", "不限", *DASHES}
 DIRECTED_LISTING = 0.8  # the share of rows that have their reverse
 
 
-def build_links(links: Table, stations: Directory, classes: set[str]) -> pd.DataFrame:
+def build_links(links: InputTable, stations: Directory, classes: set[str]) -> pd.DataFrame:
     start, end = stations.column(links, "from"), stations.column(links, "to")
     loops = (start == end) & (start >= 0)
     if loops.any():
@@ -47,7 +48,7 @@ def build_links(links: Table, stations: Directory, classes: set[str]) -> pd.Data
     return frame(links, columns)[joined].reset_index(drop=True)
 
 
-def _directions(links: Table, start: Array, end: Array) -> Array:
+def _directions(links: InputTable, start: Array, end: Array) -> Array:
     stated = links.values("direction")
     each_way = units.stated_flow(links.units.get("capacity", "")).each_way
     two_way = "separate" if each_way else "shared"
@@ -58,7 +59,7 @@ def _directions(links: Table, start: Array, end: Array) -> Array:
     return objects(each or str(otherwise) for each, otherwise in zip(stated, default, strict=True))
 
 
-def _is_directed_listing(links: Table, start: Array, end: Array) -> bool:
+def _is_directed_listing(links: InputTable, start: Array, end: Array) -> bool:
     """Is nearly every link there once each way?"""
     pairs = Counter((a, b) for a, b in zip(start.tolist(), end.tolist(), strict=True) if a != b)
     mirrored = sum(min(number, pairs[b, a]) for (a, b), number in pairs.items())
@@ -83,7 +84,7 @@ def _is_directed_listing(links: Table, start: Array, end: Array) -> bool:
     return True
 
 
-def _warn_of_repeats(links: Table) -> None:
+def _warn_of_repeats(links: InputTable) -> None:
     """Without ids, a row that was pasted twice would pass for a second track."""
     cells = np.column_stack([*links.fields.values(), *links.extras.values()])
     repeats = pd.DataFrame(cells).duplicated().to_numpy()
@@ -94,7 +95,7 @@ def _warn_of_repeats(links: Table) -> None:
         )
 
 
-def _warn_of_zero_capacities(links: Table) -> None:
+def _warn_of_zero_capacities(links: InputTable) -> None:
     """Many exports write 0 for "not known"."""
     closed = links.figure("capacity") == 0
     if closed.sum() >= max(2, len(links) / 2):
@@ -104,7 +105,7 @@ def _warn_of_zero_capacities(links: Table) -> None:
         )
 
 
-def _warn_of_reserved(links: Table) -> None:
+def _warn_of_reserved(links: InputTable) -> None:
     reserved, capacity = links.figure("reserved"), links.figure("capacity")
     exceeds = (reserved > capacity) & (capacity > 0)
     doubts = {
@@ -116,14 +117,14 @@ def _warn_of_reserved(links: Table) -> None:
             links.findings.warn(f"{links.where(which)}: {what}. Check both figures.")
 
 
-def _warn_of_dates(links: Table) -> None:
+def _warn_of_dates(links: InputTable) -> None:
     ids = links.text("id")
     dates = np.array([looks_like_date(text) for text in ids], bool)
     if dates.any():
         links.findings.warn(f"{links.where(dates)}: id {quoted(ids[dates][0])} {BECAME_DATE}")
 
 
-def _allows(links: Table, classes: set[str]) -> list[str]:
+def _allows(links: InputTable, classes: set[str]) -> list[str]:
     """Each rule in the spelling of the shipments' classes, joined by a vertical bar."""
     spelling = {fold(kind): kind for kind in sorted(classes)}
 

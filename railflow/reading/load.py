@@ -30,7 +30,7 @@ from railflow.reading.tabular.sheet_to_table import (
     read_table,
     warn_of_lookalikes,
 )
-from railflow.reading.tabular.table import Table, TableKind
+from railflow.reading.tabular.table import InputTable, TableKind
 from railflow.reading.turn_sources import choose_turns
 
 if TYPE_CHECKING:
@@ -216,7 +216,7 @@ def from_graph(
 
 def load_table(
     path: Path, kind: TableKind, findings: Findings, spare: Iterable[str] = (), **options: Any
-) -> Table:
+) -> InputTable:
     """Read a table that is no part of a network, with the options `columns`, `decimal`, `encoding`.
 
     Faults in its rows go to the findings. The `spare` entries of `columns` need not fit it.

@@ -11,9 +11,9 @@ from typing import Any, TypedDict
 import pandas as pd
 
 from railflow.errors import Findings, InputError
-from railflow.formats.sheet import key
 from railflow.model.settings import FORMAT_VERSION
-from railflow.reading.tabular import units
+from railflow.notation import units
+from railflow.notation.spelling import key
 from railflow.reading.tabular.numbers import readings
 
 # The format_version that brought each of the later settings.

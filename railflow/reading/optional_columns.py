@@ -4,15 +4,15 @@ import re
 
 import numpy as np
 
-from railflow.formats.sheet import key
 from railflow.model.settings import FORMAT_VERSION
+from railflow.notation import units
+from railflow.notation.spelling import key
 from railflow.reading.draft import Draft
 from railflow.reading.schema import KINDS, LINKS, SHIPMENTS
-from railflow.reading.tabular import units
 from railflow.reading.tabular.blanks import fits, odd_values
 from railflow.reading.tabular.column_checks import amount
 from railflow.reading.tabular.headers import claims, find_column, split_unit
-from railflow.reading.tabular.table import Column, Table
+from railflow.reading.tabular.table import Field, InputTable
 
 _SHARED_FIGURES = ("volume", "trains", "train_load")  # declared, and yet a link may limit them
 _TRAILING_UNIT = re.compile(r"(.+)_(t|tons|tonnes|kg|lbs?|m|cm|mm|ft|feet|metres|meters)")
@@ -61,17 +61,17 @@ def adopt_limits(draft: Draft) -> None:
             table.adopt(title, _limit_column(field), unit)
 
 
-def _tells(draft: Draft, shipments: Table, name: str) -> bool:
+def _tells(draft: Draft, shipments: InputTable, name: str) -> bool:
     """Do the shipments state or imply this one of their declared figures?"""
     known = {*shipments.fields, *draft.settings}.intersection(_SHARED_FIGURES)
     return name in _SHARED_FIGURES and name in shipments.kind and (name in known or len(known) > 1)
 
 
-def _limit_column(name: str) -> Column:
-    return Column(name, measure="size", check=amount, version=2)
+def _limit_column(name: str) -> Field:
+    return Field(name, measure="size", check=amount, version=2)
 
 
-def _title(draft: Draft, table: Table, name: str) -> tuple[str, str] | None:
+def _title(draft: Draft, table: InputTable, name: str) -> tuple[str, str] | None:
     """The header and unit of the unused column that has this name, or that the user gave it."""
     titles = list(table.extras)
     if entry := draft.columns.entry(table.kind, name):
@@ -83,7 +83,7 @@ def _title(draft: Draft, table: Table, name: str) -> tuple[str, str] | None:
     return None if best is None else (best, name_and_unit(best)[1])
 
 
-def limit_names(links: Table) -> list[str]:
+def limit_names(links: InputTable) -> list[str]:
     return [name.removeprefix("max_") for name in links.fields if name.startswith("max_")]
 
 
@@ -138,13 +138,13 @@ def unapplied_columns(draft: Draft) -> frozenset[str]:
     return frozenset(unapplied)
 
 
-def _since(table: Table, name: str) -> int:
+def _since(table: InputTable, name: str) -> int:
     """The format_version that brought a column. Limits, which no schema declares, came with 2."""
     declared = next(kind for kind in KINDS if kind.name == table.kind.name)
     return declared[name].version if name in declared else 2
 
 
-def _left_alone(draft: Draft) -> list[tuple[Table, str, str]]:
+def _left_alone(draft: Draft) -> list[tuple[InputTable, str, str]]:
     found = []
     figures = {key(name_and_unit(title)[0]) for title in draft.tables["shipments"].extras}
     for kind in (kind for kind in KINDS if kind.name in draft.tables):
@@ -159,7 +159,7 @@ def _left_alone(draft: Draft) -> list[tuple[Table, str, str]]:
     return found
 
 
-def _warn_of_misfit(table: Table, title: str, name: str) -> None:
+def _warn_of_misfit(table: InputTable, title: str, name: str) -> None:
     value = next(text for text in table.extras[title] if text)
     table.findings.warn(
         f"{table.place}: column {title!r} is not applied as {name}, since none of its values (such "

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from railflow.errors import InputError, suggest
-from railflow.formats.sheet import BECAME_DATE, SPACE, looks_like_date, quoted, station_id
+from railflow.formats.sheet import SPACE, quoted, station_id
 from railflow.model.routes import Array, Routes
 from railflow.model.track import Track
+from railflow.notation.spelling import BECAME_DATE, looks_like_date
 from railflow.reading.station_directory import ARROW, DASH, Directory
 
 _WORD = 8

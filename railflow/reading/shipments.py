@@ -7,16 +7,17 @@ import numpy as np
 import pandas as pd
 
 from railflow.errors import suggest
-from railflow.formats.sheet import fold, key, objects, quoted
+from railflow.formats.sheet import objects, quoted
 from railflow.model.settings import Settings
+from railflow.notation.spelling import fold, key
 from railflow.reading.station_directory import Directory
 from railflow.reading.tabular.column_checks import frame
 from railflow.reading.tabular.ids import unique_ids
-from railflow.reading.tabular.table import DASHES, Table
+from railflow.reading.tabular.table import DASHES, InputTable
 from railflow.wording import count, figure, some
 
 
-def classes_of(shipments: Table) -> set[str]:
+def classes_of(shipments: InputTable) -> set[str]:
     """Give each class the spelling that it first has in the table, and return them all."""
     spelling = dict.fromkeys(DASHES, "")
     cells = shipments.text("class")
@@ -26,8 +27,8 @@ def classes_of(shipments: Table) -> set[str]:
 
 
 def build_shipments(
-    shipments: Table, stations: Directory, settings: Settings
-) -> tuple[pd.DataFrame, Table]:
+    shipments: InputTable, stations: Directory, settings: Settings
+) -> tuple[pd.DataFrame, InputTable]:
     """The shipments that carry freight somewhere, and the rows that they come from."""
     # Numbered before any are skipped, so that setting a volume to 0 renames no other shipment.
     numbered = (f"S{number}" for number in range(1, len(shipments) + 1))
@@ -49,7 +50,7 @@ def build_shipments(
     return frame(shipments, columns)[kept].reset_index(drop=True), shipments.take(kept)
 
 
-def require_speeds(shipments: Table, links: Table, settings: Settings) -> None:
+def require_speeds(shipments: InputTable, links: InputTable, settings: Settings) -> None:
     """A cost of time needs a running time on every link: its own, or by the network's speed."""
     untimed = np.isnan(links.figure("speed")) & np.isnan(links.figure("minutes"))
     if settings.speed is not None or not untimed.any():
@@ -61,7 +62,7 @@ def require_speeds(shipments: Table, links: Table, settings: Settings) -> None:
     shipments.fault(first, "time_cost", f"needs the speed of a train{lacking}. {remedy}")
 
 
-def _without_empty_rows(shipments: Table) -> Table:
+def _without_empty_rows(shipments: InputTable) -> InputTable:
     """An O-D list has a row for every pair, and a zero or a blank where nothing runs."""
     zero = shipments.figure("volume") == 0
     blank = (shipments.text("volume") == "") & (shipments.text("trains") == "")
@@ -78,7 +79,7 @@ def _without_empty_rows(shipments: Table) -> Table:
     return shipments.take(~(zero | blank)) if (zero | blank).any() else shipments
 
 
-def match_equipment(links: Table, shipments: Table) -> None:
+def match_equipment(links: InputTable, shipments: InputTable) -> None:
     """Spell each item of `provides` and `needs` one way, and join them by a vertical bar."""
     spelling: dict[str, str] = {}
     items: dict[str, set[str]] = {}
@@ -100,7 +101,7 @@ def match_equipment(links: Table, shipments: Table) -> None:
         )
 
 
-def _warn_of_several_years(shipments: Table) -> None:
+def _warn_of_several_years(shipments: InputTable) -> None:
     for title, cells in shipments.extras.items():
         values = [text for text in dict.fromkeys(cells) if text]
         modes = key(title) == "mode" and "rail" in map(fold, values)
@@ -112,7 +113,7 @@ def _warn_of_several_years(shipments: Table) -> None:
             )
 
 
-def warn_of_stray_classes(shipments: Table, allows: pd.Series) -> None:
+def warn_of_stray_classes(shipments: InputTable, allows: pd.Series) -> None:
     """A class that no link names is barred from every link that names any."""
     named = {kind for rule in allows.unique() if rule for kind in rule.split("|")}
     cells = shipments.text("class")

@@ -11,17 +11,17 @@ from railflow.formats.sheet import objects
 from railflow.model.admission import Refusal
 from railflow.model.network import Network
 from railflow.model.routes import Array, Routes
-from railflow.reading.hops import Gap, Hops, hops_of_shipments
+from railflow.reading.hops import Hops, StationPair, hops_of_shipments
 from railflow.reading.route_syntax import LinkWalker, PlainRoutes, route_stations
 from railflow.reading.station_directory import Directory
-from railflow.reading.tabular.table import DASHES, Table
+from railflow.reading.tabular.table import DASHES, InputTable
 from railflow.wording import count, figure
 
 _BATCH = 500  # routes at a time, which keeps their hops in the cache
 _MOST_FAULTS = 30  # then checking stops, since a suggestion takes long among many stations
 
 
-def stated_routes(rows: Table, network: Network, stations: Directory) -> Routes:
+def stated_routes(rows: InputTable, network: Network, stations: Directory) -> Routes:
     """The route of each shipment; empty where none is stated. Faults go to the findings."""
     if not ({"route", "route_links"} & rows.fields.keys()) or not len(rows):
         return Routes.empty(len(rows))
@@ -32,14 +32,14 @@ def stated_routes(rows: Table, network: Network, stations: Directory) -> Routes:
         faulty[[row for row, fault in reader.faults.items() if fault[0] == name]] = True
         rows.fault(faulty, name, lambda row: reader.faults[row][1])
     if len(reader.faults) >= _MOST_FAULTS:
-        rows.findings.problems.append(f"{rows.place}: further routes were not checked.")
+        rows.findings.refuse(f"{rows.place}: further routes were not checked.")
     if any(each.startswith(("links.max_", "shipments.needs")) for each in network.applied):
         _warn_of_broken_limits(rows, network, routes)
     return routes
 
 
 class _Reader:
-    def __init__(self, rows: Table, network: Network, stations: Directory) -> None:
+    def __init__(self, rows: InputTable, network: Network, stations: Directory) -> None:
         self.network, self.track, self.stations = network, network.track, stations
         blanks = {dash for dash in DASHES if dash not in self.track.links}
         self.by_stations, self.by_links = (
@@ -136,7 +136,7 @@ class _Reader:
         rows, start, end = gaps.T
         barred = Hops(self.track, np.ones(len(self.track.tail), bool)).between(start, end)
         wanted = list(zip(self.group[rows].tolist(), start.tolist(), end.tolist(), strict=True))
-        of_group: dict[int, set[Gap]] = {group: set() for group, _, _ in wanted}
+        of_group: dict[int, set[StationPair]] = {group: set() for group, _, _ in wanted}
         for index in np.flatnonzero(barred < 0).tolist():
             of_group[wanted[index][0]].add(wanted[index][1:])
         known = {group: self.hops[group].across(each) for group, each in of_group.items()}
@@ -195,7 +195,7 @@ class _Reader:
         return arcs
 
 
-def _warn_of_broken_limits(rows: Table, network: Network, routes: Routes) -> None:
+def _warn_of_broken_limits(rows: InputTable, network: Network, routes: Routes) -> None:
     admission, broken = network.admission, np.zeros(len(rows), bool)
     for kind, members in pd.Series(admission.kind).groupby(admission.kind).indices.items():
         broken[members] = routes.take(members).total(~network.admitted(kind), np.logical_or)

@@ -6,10 +6,11 @@ from itertools import islice
 
 import numpy as np
 
-from railflow.formats.sheet import BECAME_DATE, SPACE, looks_like_date
+from railflow.formats.sheet import SPACE
 from railflow.model.routes import Array
+from railflow.notation.spelling import BECAME_DATE, looks_like_date
 from railflow.notation.stations import StationDirectory
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 
 # Bounded, so that a long run of spaces or dashes is not searched from each of its places.
 ARROW = re.compile(r"\s{0,9}(?:[-=–—]{0,5}[>＞]+|[→⇒➔➜⟶])\s*")
@@ -19,12 +20,12 @@ DASH = re.compile(r"\s{0,9}[-–—－~～]+\s*")
 class Directory(StationDirectory):
     """A directory that also looks up whole columns."""
 
-    def ends_of(self, table: Table) -> tuple[Array, Array]:
+    def ends_of(self, table: InputTable) -> tuple[Array, Array]:
         """The two stations of each row; -1 for one that is not known."""
         start, end = (np.maximum(self.positions(table.text(name)), -1) for name in table.kind.ends)
         return start, end
 
-    def column(self, table: Table, name: str) -> Array:
+    def column(self, table: InputTable, name: str) -> Array:
         """The stations in a column. Those that are not known are reported, and negative."""
         cells = table.text(name)
         found = self.positions(cells)
@@ -33,7 +34,7 @@ class Directory(StationDirectory):
         return found
 
 
-def split_ends(table: Table, known: Directory | None) -> Table:
+def split_ends(table: InputTable, known: Directory | None) -> InputTable:
     """Fill the two ends from a field that holds both, such as 25-21."""
     name, ends = table.kind.both_ends, table.kind.ends
     if name not in table.fields:

@@ -5,12 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from railflow.formats.sheet import fold, key, objects, quoted
+from railflow.formats.sheet import objects, quoted
+from railflow.notation.spelling import fold, key
 from railflow.reading.schema import STATIONS
 from railflow.reading.tabular.column_checks import frame
 from railflow.reading.tabular.ids import report_repeated_ids
 from railflow.reading.tabular.skipped_rows import SUBTOTAL
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 
 _SPELT_OUT = str.maketrans(
     {"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa", "æ": "ae", "œ": "oe"}
@@ -18,7 +19,7 @@ _SPELT_OUT = str.maketrans(
 _PLAIN = str.maketrans("øłđı", "oldi")  # letters that do not come apart into a letter and an accent
 
 
-def stations_of_links(links: Table) -> Table:
+def stations_of_links(links: InputTable) -> InputTable:
     """The stations that the links name, in order of appearance."""
     ends = np.column_stack([links.text("from"), links.text("to")]).ravel()
     texts = [text for text in dict.fromkeys(ends) if text]
@@ -26,10 +27,10 @@ def stations_of_links(links: Table) -> Table:
     if not any(re.fullmatch(r"\d+\.(?!0$)\d+", text) for text in texts):
         texts = [text[:-2] if re.fullmatch(r"\d+\.0", text) else text for text in texts]
     ids = objects(dict.fromkeys(texts))
-    return Table(STATIONS, links.place, np.zeros(len(ids), int), links.findings, {"id": ids})
+    return InputTable(STATIONS, links.place, np.zeros(len(ids), int), links.findings, {"id": ids})
 
 
-def _warn_of_near_twins(ids: list[str], links: Table) -> None:
+def _warn_of_near_twins(ids: list[str], links: InputTable) -> None:
     first_of: dict[str, str] = {}
     twins: dict[str, str] = {}
     for text in ids:
@@ -54,7 +55,7 @@ def _bare_forms(text: str) -> set[str]:
     return {folded, key(folded.translate(_SPELT_OUT)), key(folded.translate(_PLAIN))}
 
 
-def without_asides(stations: Table, links: Table) -> Table:
+def without_asides(stations: InputTable, links: InputTable) -> InputTable:
     """Drop totals and notes, which in this table only differ from stations by having no link."""
     linked = {fold(text) for name in ("from", "to") for text in set(links.text(name))}
     cells = np.column_stack([*stations.fields.values(), *stations.extras.values()])
@@ -74,7 +75,7 @@ def without_asides(stations: Table, links: Table) -> Table:
     return stations.take(~asides)
 
 
-def build_stations(stations: Table, links: Table) -> pd.DataFrame:
+def build_stations(stations: InputTable, links: InputTable) -> pd.DataFrame:
     ids = stations.text("id")
     stations.fault(ids == "", "id", "is blank. Name the station, or remove the row.")
     report_repeated_ids(stations)

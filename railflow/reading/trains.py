@@ -7,12 +7,12 @@ import numpy as np
 from railflow.errors import InputError
 from railflow.model.routes import Array
 from railflow.model.settings import Settings
+from railflow.notation import units
 from railflow.reading.conversion import capacity_unit
 from railflow.reading.draft import Draft
 from railflow.reading.optional_columns import limit_names
 from railflow.reading.schema import SHIPMENTS
-from railflow.reading.tabular import units
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 from railflow.wording import figure
 
 _ASK = (
@@ -86,13 +86,13 @@ def _require_trains(draft: Draft, lacking: Array) -> None:
     links, shipments = draft.tables["links"], draft.tables["shipments"]
     if lacking.any():
         header = f" ({links.headers['capacity']!r})" if "capacity" in links.headers else ""
-        draft.findings.problems.append(
+        draft.findings.refuse(
             f"{shipments.where(lacking)}: {shipments.headers['volume']!r} is in tons, but the "
             f"capacities{header} are in trains. {_ASK} If it counts trains, name the column trains."
         )
 
 
-def _warn_of_disagreement(shipments: Table, volume: Array, product: Array) -> None:
+def _warn_of_disagreement(shipments: InputTable, volume: Array, product: Array) -> None:
     apart = np.abs(volume - product) > _AGREEMENT * np.maximum(volume, product)
     if apart.any():
         shipments.findings.warn(
@@ -102,7 +102,7 @@ def _warn_of_disagreement(shipments: Table, volume: Array, product: Array) -> No
         )
 
 
-def _warn_of_capacities_below_a_train(links: Table, load: Array) -> None:
+def _warn_of_capacities_below_a_train(links: InputTable, load: Array) -> None:
     capacity = links.figure("capacity")
     capacity, load = capacity[np.isfinite(capacity) & (capacity > 0)], load[load > 0]
     if len(capacity) and len(load) and np.median(capacity) < load.min():

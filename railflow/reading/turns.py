@@ -14,7 +14,7 @@ from railflow.notation.spelling import fold
 from railflow.reading.dialects.gmns_movements import with_unlisted_banned
 from railflow.reading.draft import Draft
 from railflow.reading.station_directory import Directory
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 from railflow.wording import some
 
 
@@ -54,7 +54,7 @@ class _LegNames:
         self.new_lines = set(map(fold, new_lines))
         self.named = legs.by_name(stations)
 
-    def column(self, rows: Table, name: str) -> list[str]:
+    def column(self, rows: InputTable, name: str) -> list[str]:
         """The cells as the model names legs. One that names none is reported, and blank."""
         found = []
         faults = {}
@@ -119,7 +119,7 @@ class _LegNames:
         )
 
 
-def _report_contradictions(rows: Table, table: pd.DataFrame, names: _LegNames) -> None:
+def _report_contradictions(rows: InputTable, table: pd.DataFrame, names: _LegNames) -> None:
     """Two rows that disagree on one turn, and a row that runs through onto the link it came by."""
     turns = table["turn"].tolist()
     first_row_of: dict[tuple[int, int], int] = {}

@@ -4,16 +4,16 @@ import re
 
 import numpy as np
 
-from railflow.formats.sheet import key
 from railflow.model.notice import ColumnUse
 from railflow.model.settings import Settings
+from railflow.notation.spelling import key
+from railflow.notation.units import RATES, readable
 from railflow.reading.draft import Draft
 from railflow.reading.optional_columns import name_and_unit
 from railflow.reading.tabular.headers import claims
 from railflow.reading.tabular.numbers import holds_figures
 from railflow.reading.tabular.sheet_to_table import warn_of_lookalikes
-from railflow.reading.tabular.table import Column, Table
-from railflow.reading.tabular.units import RATES, readable
+from railflow.reading.tabular.table import Field, InputTable
 
 _SECOND = {
     "capacity": re.compile(r"(?<![a-z])cap(?![a-z])|kapazit|能力", re.IGNORECASE),
@@ -39,14 +39,14 @@ def warn_of_unused_columns(draft: Draft) -> None:
     _warn_of_unapplied_limits(links, shipments, draft)
 
 
-def _warn_of_second(table: Table, name: str, draft: Draft) -> None:
+def _warn_of_second(table: InputTable, name: str, draft: Draft) -> None:
     """Beside the column that was read, another that could as well be the capacity or the volume."""
     if name not in table.headers or draft.columns.entry(table.kind, name):
         return
     for title, cells in table.extras.items():
         alike = name in key(title) or bool(_SECOND[name].search(title))
         alike = alike or (name == "capacity" and name in claims(table.kind, title))
-        if alike and title not in table.roles and holds_figures(cells, Column(name), ""):
+        if alike and title not in table.roles and holds_figures(cells, Field(name), ""):
             # In a folder that states its version, as railflow's own do, the choice has been made.
             tell = draft.findings.warn if draft.version is None else draft.findings.note
             tell(
@@ -55,7 +55,7 @@ def _warn_of_second(table: Table, name: str, draft: Draft) -> None:
             )
 
 
-def _warn_of_unapplied_limits(links: Table, shipments: Table, draft: Draft) -> None:
+def _warn_of_unapplied_limits(links: InputTable, shipments: InputTable, draft: Draft) -> None:
     figures = {key(name_and_unit(title)[0]) for title in shipments.extras}
     for title, cells in links.extras.items():
         name = name_and_unit(title)[0]
@@ -64,7 +64,7 @@ def _warn_of_unapplied_limits(links: Table, shipments: Table, draft: Draft) -> N
         if name.startswith("max_") or chosen or f"max_{bare}" in links.fields:
             continue
         alike = _LIMIT.search(key(title)) or (bare != name and key(bare) in figures)
-        if alike and holds_figures(cells, Column(name), ""):
+        if alike and holds_figures(cells, Field(name), ""):
             draft.findings.warn(
                 f"{links.place}: column {title!r} looks like a limit, and is not applied. To apply "
                 f"it, name it max_{bare} and give the shipments a column {bare}."
@@ -73,7 +73,7 @@ def _warn_of_unapplied_limits(links: Table, shipments: Table, draft: Draft) -> N
     for title, cells in shipments.extras.items():
         name = name_and_unit(title)[0]
         told = limits & {key(name), key(f"max{name}")} or draft.columns.entry(shipments.kind, name)
-        if _LIMIT.search(key(title)) and not told and holds_figures(cells, Column(name), ""):
+        if _LIMIT.search(key(title)) and not told and holds_figures(cells, Field(name), ""):
             draft.findings.warn(
                 f"{shipments.place}: column {title!r} meets no limit, since the links have no "
                 f"column max_{name}. Add one, or name it with --column max_{name}=HEADER."
@@ -91,12 +91,12 @@ def columns_read(draft: Draft, settings: Settings) -> tuple[ColumnUse, ...]:
     return tuple(uses)
 
 
-def _role(table: Table, title: str) -> str:
+def _role(table: InputTable, title: str) -> str:
     drawn = (table.kind.name, title) == ("links", "geometry")
     return table.roles.get(title, "geometry" if drawn else "")
 
 
-def _usual_unit(table: Table, name: str, settings: Settings) -> str:
+def _usual_unit(table: InputTable, name: str, settings: Settings) -> str:
     one = "train" if settings.volume_unit == "trains" else "t"
     if table.kind[name].measure == "flow":
         own_units = {"volume": settings.volume_unit, "trains": "trains"}

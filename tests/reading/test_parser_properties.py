@@ -9,10 +9,10 @@ import pytest
 
 from railflow import InputError, from_frames, load
 from railflow.formats.sheet import route_text
+from railflow.notation import units
 from railflow.reading.route_syntax import PlainRoutes, route_stations
 from railflow.reading.schema import KINDS
 from railflow.reading.station_directory import Directory
-from railflow.reading.tabular import units
 from railflow.reading.tabular.headers import claims, resembles
 from railflow.reading.tabular.numbers import readings
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from railflow.formats.sheet import key
+from railflow.notation.spelling import key
 from railflow.reading.draft import Draft
 from railflow.reading.schema import LINKS
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 
 _SIDES = {
     "capacity": ("capacity_ab", "ab_capacity", "cap_ab", "ab_cap"),
@@ -46,7 +46,7 @@ def prepare(draft: Draft) -> None:
         )
 
 
-def _turn_round(links: Table, backward: np.ndarray, both_sides: bool) -> None:
+def _turn_round(links: InputTable, backward: np.ndarray, both_sides: bool) -> None:
     pairs = [("from", "to"), ("from_name", "to_name"), *([tuple(_SIDES)] if both_sides else [])]
     for one, other in pairs:
         if one in links.fields and other in links.fields:

@@ -6,7 +6,7 @@ from railflow.formats.sheet import Sheet, objects
 from railflow.reading.draft import Draft
 from railflow.reading.line_tables.km_posts import as_numbers, implied_unit
 from railflow.reading.schema import LINKS, STATIONS
-from railflow.reading.tabular.table import Column, Table
+from railflow.reading.tabular.table import Field, InputTable
 
 _SIDES = {
     "from": "from start begin origin source von début 起点 起始",
@@ -16,7 +16,7 @@ _POSTS = "km pk chainage mp milepost 里程"
 _AXES = {"lon": "lon lng long longitude 经度", "lat": "lat latitude 纬度"}
 
 
-def _title(links: Table, end: str, words: str) -> str | None:
+def _title(links: InputTable, end: str, words: str) -> str | None:
     """The header such as km_from or start_km."""
     pairs = [(side, word) for side in _SIDES[end].split() for word in words.split()]
     return links.extra(*(f"{a}_{b}" for pair in pairs for a, b in (pair, pair[::-1])))
@@ -29,7 +29,7 @@ def prepare(draft: Draft) -> None:
     posts = {end: title for end in _SIDES if (title := _title(links, end, _POSTS))}
     if len(set(posts.values())) == 2:
         for end, title in posts.items():
-            column = Column(f"{end}_post", measure="length", stored=False)
+            column = Field(f"{end}_post", measure="length", stored=False)
             typed = links.extras[title]
             links.adopt(title, column, implied_unit(title))
             links.fields[column.name] = objects(as_numbers(typed.tolist(), title))
@@ -38,7 +38,7 @@ def prepare(draft: Draft) -> None:
         _add_stations(links, draft)
 
 
-def _add_stations(links: Table, draft: Draft) -> None:
+def _add_stations(links: InputTable, draft: Draft) -> None:
     rows: dict[str, tuple[object, list[str]]] = {}
     for end in _SIDES:
         lon, lat = (_title(links, end, words) for words in _AXES.values())

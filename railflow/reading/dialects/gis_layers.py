@@ -10,15 +10,16 @@ import numpy as np
 from railflow.errors import InputError, suggest
 from railflow.formats.features import LAST_POINT, LINES, POINTS, UNKNOWN, require_gis
 from railflow.formats.geojson import FEATURE_ID
-from railflow.formats.sheet import Sheet, fold, key, objects
+from railflow.formats.sheet import Sheet, objects
 from railflow.model.shapes import line_parts
+from railflow.notation.spelling import fold, key
 from railflow.reading import finding_tables
 from railflow.reading.dialects import gmns
 from railflow.reading.draft import Draft
 from railflow.reading.schema import LINKS, SHIPMENTS, STATIONS
 from railflow.reading.tabular.headers import read_header
 from railflow.reading.tabular.sheet_to_table import TITLE_ROWS, find_header
-from railflow.reading.tabular.table import Table, TableKind
+from railflow.reading.tabular.table import InputTable, TableKind
 from railflow.wording import some
 
 _RAILWAY = {
@@ -152,7 +153,7 @@ def complete(draft: Draft) -> None:
     try:
         _complete(draft)
     except InputError as error:
-        draft.findings.problems.append(str(error))
+        draft.findings.problems += error.faults
         raise draft.findings.error() from None
 
 
@@ -166,7 +167,7 @@ def _complete(draft: Draft) -> None:
         from railflow.reading.gis.network_tables import network_tables
 
         if stations is None:
-            stations = Table(STATIONS, links.place, np.empty(0, object), draft.findings)
+            stations = InputTable(STATIONS, links.place, np.empty(0, object), draft.findings)
         draft.tables["links"], draft.tables["stations"] = network_tables(
             links, stations, draft.snap
         )

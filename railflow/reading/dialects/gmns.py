@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from railflow.formats.sheet import Sheet, fold, key, objects
+from railflow.formats.sheet import Sheet, objects
+from railflow.notation import units
+from railflow.notation.spelling import fold, key
 from railflow.reading.coordinates import (
     great_circle,
     is_projected,
@@ -18,9 +20,8 @@ from railflow.reading.dialects.gmns_movements import read_movements
 from railflow.reading.dialects.road_capacity import count_per_hour, multiply_by_lanes
 from railflow.reading.draft import Draft
 from railflow.reading.schema import LINKS
-from railflow.reading.tabular import units
 from railflow.reading.tabular.sheet_to_table import find_header
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 from railflow.wording import count, some
 
 
@@ -70,7 +71,7 @@ def _rows(draft: Draft, name: str) -> list[dict[str, str]]:
     return [dict(zip(titles, row, strict=False)) for row in values]
 
 
-def _set_directions(links: Table) -> None:
+def _set_directions(links: InputTable) -> None:
     """An undirected link has its lanes each way; one that does not say is directed."""
     if "direction" in links.fields:
         return
@@ -83,7 +84,7 @@ def _set_directions(links: Table) -> None:
     links.fields["direction"] = np.where(links.values("oneway"), "", "separate").astype(object)
 
 
-def _allow_uses(draft: Draft, links: Table) -> None:
+def _allow_uses(draft: Draft, links: InputTable) -> None:
     """A use is a class of shipment, and a group of uses stands for all that it holds."""
     if "allows" in links.fields or draft.columns.entry(LINKS, "allows"):
         return
@@ -116,7 +117,7 @@ def _uses(text: str, groups: dict[str, str]) -> str:
     return "" if found.keys() & {"all", "nan"} else "|".join(found.values())
 
 
-def _length_unit(links: Table, nodes: Table | None, facts: dict[str, str]) -> str:
+def _length_unit(links: InputTable, nodes: InputTable | None, facts: dict[str, str]) -> str:
     """`long_length`, unless the coordinates show that the lengths are in `short_length`."""
     long, short = facts.get("long_lengt", ""), facts.get("short_leng", "")
     if not long:

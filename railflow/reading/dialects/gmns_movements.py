@@ -12,7 +12,7 @@ from railflow.reading.draft import Draft
 from railflow.reading.finding_tables import named
 from railflow.reading.network_toml import SINCE_VERSION
 from railflow.reading.schema import TURNS
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 from railflow.wording import count
 
 _HEADERS = {"station": "node_id", "from": "ib_link_id", "to": "ob_link_id"}
@@ -35,7 +35,7 @@ def read_movements(draft: Draft) -> None:
     fields["turn"] = np.where(turns_back, "reverse", "through").astype(object)
     for end in ("from", "to"):  # nodes and links are both numbered from 1
         fields[end] = objects(LINK + text if text else "" for text in fields[end])
-    draft.tables["turns"] = Table(
+    draft.tables["turns"] = InputTable(
         TURNS,
         sheet.place,
         sheet.rows[1:],
@@ -53,7 +53,7 @@ def _column(sheet: Sheet, header: str) -> np.ndarray:
     return sheet.cells[1:, titles.index(key(header))]
 
 
-def with_unlisted_banned(movements: pd.DataFrame, legs: Legs, rows: Table) -> pd.DataFrame:
+def with_unlisted_banned(movements: pd.DataFrame, legs: Legs, rows: InputTable) -> pd.DataFrame:
     """One row for each turn that is listed, and a ban on every other turn at those nodes."""
     ends = np.sort(movements[["from", "to"]].to_numpy(object), axis=1)
     repeated = pd.DataFrame(ends).assign(station=movements["station"]).duplicated()

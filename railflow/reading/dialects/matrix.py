@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from railflow.formats.sheet import Sheet, fold, objects
+from railflow.formats.sheet import Sheet, objects
+from railflow.notation.spelling import fold
 from railflow.reading.draft import Draft
 from railflow.reading.schema import SHIPMENTS
 from railflow.reading.tabular.sheet_to_table import TITLE_ROWS, find_header
 from railflow.reading.tabular.skipped_rows import TOTAL
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 from railflow.reading.tabular.unit_labels import take_title_units
 
 
@@ -46,7 +47,7 @@ def read(sheet: Sheet, draft: Draft) -> None:
     down, across = np.nonzero(body != "")
     volumes = objects("0" if text in ("x", "X") else text for text in body[down, across])
     rows = sheet.rows[top + 1 :][down]
-    table = Table(SHIPMENTS, sheet.place, rows, draft.findings, delimiter=sheet.delimiter)
+    table = InputTable(SHIPMENTS, sheet.place, rows, draft.findings, delimiter=sheet.delimiter)
     table.fields.update(origin=origins[down], destination=destinations[across], volume=volumes)
     table.headers.update({name: name for name in table.fields})
     table.units["volume"] = ""

@@ -1,6 +1,7 @@
 """The dialects. A new one is a module, and a line in `LAYOUTS` or `CONVENTIONS`."""
 
-from railflow.formats.sheet import Sheet, fold
+from railflow.formats.sheet import Sheet
+from railflow.notation.spelling import fold
 from railflow.reading.dialects import (
     aequilibrae,
     end_positions,

@@ -7,9 +7,9 @@ import pandas as pd
 
 from railflow.model.routes import Array
 from railflow.model.settings import DAYS
+from railflow.notation import units
 from railflow.reading.draft import Draft
-from railflow.reading.tabular import units
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 from railflow.wording import count
 
 _KINDS_OF_WAY = ("facility_type", "link_type_name", "allowed_uses")
@@ -18,7 +18,7 @@ _RAIL = re.compile(
 )
 
 
-def multiply_by_lanes(links: Table) -> None:
+def multiply_by_lanes(links: InputTable) -> None:
     if "capacity" not in links.figures or not np.isfinite(links.figures["capacity"]).any():
         return
     if (typed := links.consult("lanes", "factor of capacity")) is None:
@@ -53,7 +53,7 @@ def _lanes(text: str) -> float:
     return min(map(float, counts)) if sound else np.nan
 
 
-def _is_road(links: Table) -> Array:
+def _is_road(links: InputTable) -> Array:
     """Does the link say what kind of way it is, and is that no railway?"""
     columns = [links.extras[title] for name in _KINDS_OF_WAY if (title := links.extra(name))]
     said = [" ".join(row).strip() for row in zip(links.text("allows"), *columns, strict=True)]

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from railflow.errors import InputError
-from railflow.formats.sheet import Number, Sheet, key, objects, quoted
+from railflow.formats.sheet import Number, Sheet, objects, quoted
 from railflow.model.routes import Array
+from railflow.notation.spelling import key
 from railflow.reading.draft import Draft
 from railflow.reading.line_tables.layout import layout
 from railflow.reading.line_tables.sections import Section, sections
@@ -16,7 +17,7 @@ from railflow.reading.line_tables.stops import Stops, read_stops
 from railflow.reading.schema import LINKS, STATIONS
 from railflow.reading.tabular.headers import read_header
 from railflow.reading.tabular.numbers import readings
-from railflow.reading.tabular.table import Table, TableKind
+from railflow.reading.tabular.table import InputTable, TableKind
 from railflow.wording import count, some
 
 _MADE_HERE = {"id", "from", "to", "length", "from_name", "to_name", "from_to", "name"}
@@ -31,7 +32,7 @@ def read(sheet: Sheet, draft: Draft) -> None:
     found = layout(sheet, draft)
     assert found
     if (stops := read_stops(sheet, found, draft)) is None:
-        raise InputError(draft.findings.problems.pop())
+        raise InputError.of(draft.findings.problems.pop())
     table = stops.table
     of_stations = _station_columns(stops, draft)
     of_links = {t: cells for t, cells in table.extras.items() if t not in of_stations}
@@ -60,7 +61,7 @@ def read(sheet: Sheet, draft: Draft) -> None:
     )
 
 
-def _lengths(made: list[Section], stops: Table) -> list[str]:
+def _lengths(made: list[Section], stops: InputTable) -> list[str]:
     """With the table's own decimal mark, which may have to settle that of a capacity."""
     typed = (text for name in ("km", "step") for text in set(stops.text(name)))
     found = [readings(text) for text in typed if not isinstance(text, Number)]
@@ -126,7 +127,7 @@ def _with_degrees(columns: dict[str, Array]) -> dict[str, Array]:
 def _add(
     draft: Draft,
     kind: TableKind,
-    stops: Table,
+    stops: InputTable,
     rows: Array,
     made: Mapping[str, Any],
     others: Mapping[str, Array],

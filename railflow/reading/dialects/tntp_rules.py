@@ -10,7 +10,7 @@ from railflow.reading.dialects.road_capacity import count_per_hour, multiply_by_
 from railflow.reading.draft import Draft
 from railflow.reading.schema import LINKS, STATIONS
 from railflow.reading.tabular.sheet_to_table import read_table
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 
 
 def fits(sheet: Sheet, draft: Draft) -> bool:
@@ -43,7 +43,7 @@ def adapt(draft: Draft) -> None:
     nodes.fields["through"] = objects("false" if zone else "" for zone in zones)
 
 
-def _capacity_as_the_header_says(draft: Draft, links: Table) -> None:
+def _capacity_as_the_header_says(draft: Draft, links: InputTable) -> None:
     header = links.facts["header"].lower()
     if re.search(r"(/|per[ _]?)(lane|ln)(?![a-z])|[vp]phpl", header):
         if links.extra("lanes"):
@@ -57,9 +57,9 @@ def _capacity_as_the_header_says(draft: Draft, links: Table) -> None:
         count_per_hour(draft, "TNTP")
 
 
-def _all_nodes(draft: Draft, links: Table) -> Table:
+def _all_nodes(draft: Draft, links: InputTable) -> InputTable:
     """Those of the node file, which need not be there or complete, and then the others."""
-    listed = draft.tables.get("stations") or Table(
+    listed = draft.tables.get("stations") or InputTable(
         STATIONS, links.place, objects([]), draft.findings
     )
     columns = listed.fields | listed.extras or {"id": listed.text("id")}

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from railflow.formats.sheet import key
+from railflow.notation.spelling import key
 from railflow.reading.draft import Draft
 from railflow.reading.schema import SHIPMENTS
 from railflow.wording import count

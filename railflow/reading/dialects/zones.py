@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from railflow.formats.sheet import fold, key, objects
+from railflow.formats.sheet import objects
 from railflow.model.routes import Array
+from railflow.notation.spelling import fold, key
 from railflow.reading.draft import Draft
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 from railflow.wording import count, some
 
 
@@ -29,7 +30,7 @@ def adapt(draft: Draft) -> None:
             _place(demand, nodes, zones, centroids)
 
 
-def _numbered_like_nodes(demand: Table, nodes: Table, zones: Array) -> bool:
+def _numbered_like_nodes(demand: InputTable, nodes: InputTable, zones: Array) -> bool:
     """Many models number each centroid as its zone, though a few lie outside of their zones."""
     zone_of = dict(zip(map(fold, nodes.text("id")), map(fold, zones), strict=True))
     used = _used(demand)
@@ -44,11 +45,11 @@ def _numbered_like_nodes(demand: Table, nodes: Table, zones: Array) -> bool:
     return True
 
 
-def _used(demand: Table) -> set[str]:
+def _used(demand: InputTable) -> set[str]:
     return {fold(text) for end in demand.kind.ends for text in set(demand.text(end))} - {""}
 
 
-def _centroids(nodes: Table) -> Array:
+def _centroids(nodes: InputTable) -> Array:
     marked = np.zeros(len(nodes), bool)
     for name, words in (
         ("node_type", ("centroid", "zone centroid")),
@@ -62,7 +63,7 @@ def _centroids(nodes: Table) -> Array:
     return marked
 
 
-def _place(demand: Table, nodes: Table, zones: Array, centroids: Array) -> None:
+def _place(demand: InputTable, nodes: InputTable, zones: Array, centroids: Array) -> None:
     """At the zone's centroid, else its node of the same id, else its first node."""
     members: dict[str, list[tuple[bool, bool, str]]] = {}
     for node, stated, is_centroid in zip(nodes.text("id"), zones, centroids, strict=True):

@@ -3,8 +3,9 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from railflow.formats.sheet import fold, objects, quoted
+from railflow.formats.sheet import objects, quoted
 from railflow.model.routes import Array
+from railflow.notation.spelling import fold
 from railflow.reading.gis.ground import Ground
 from railflow.reading.gis.line_geometry import shape_text, strung
 from railflow.reading.gis.node_ids import is_reversed, numbered
@@ -16,13 +17,13 @@ from railflow.reading.gis.points import (
     unknown,
     with_nodes,
 )
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 from railflow.wording import count, figure, some
 
 
 def joined_by_ids(
-    links: Table, stations: Table, parts: list[list[Array]], ground: Ground, snap: float
-) -> tuple[Table, Table]:
+    links: InputTable, stations: InputTable, parts: list[list[Array]], ground: Ground, snap: float
+) -> tuple[InputTable, InputTable]:
     if "id" in links.fields:  # which is often that of the whole line
         links.fields["id"] = told_apart(links.fields["id"])
     drawn = np.array([bool(each) for each in parts])
@@ -62,7 +63,7 @@ def joined_by_ids(
 
 
 def _fill_blank_ids(
-    links: Table, ids: Array, ends: Array, stations: Table, ground: Ground, snap: float
+    links: InputTable, ids: Array, ends: Array, stations: InputTable, ground: Ground, snap: float
 ) -> None:
     """An end without an id takes that of another end within the snap, or else a number."""
     blank, drawn = unknown(ids), np.isfinite(ends[:, :, 0])
@@ -84,8 +85,8 @@ def _fill_blank_ids(
 
 
 def _named_as_the_lines(
-    stations: Table, ids: Array, ends: Array, ground: Ground, snap: float
-) -> Table:
+    stations: InputTable, ids: Array, ends: Array, ground: Ground, snap: float
+) -> InputTable:
     """Give the points the ids that the lines use: from the attribute with them, or by place."""
     used = {fold(each) for each in ids.ravel()}
 

@@ -16,13 +16,13 @@ from railflow.reading.gis.points import (
     with_blank_rows,
     with_nodes,
 )
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 from railflow.wording import count, figure, some
 
 
 def joined_by_shape(
-    links: Table, stations: Table, lines: Lines, feature: Array, snap: float
-) -> tuple[Table, Table]:
+    links: InputTable, stations: InputTable, lines: Lines, feature: Array, snap: float
+) -> tuple[InputTable, InputTable]:
     ground, findings = lines.ground, links.findings
     if (shapeless := np.bincount(feature, minlength=len(links)) == 0).any():
         skipped = count(int(shapeless.sum()), "feature")
@@ -64,7 +64,7 @@ def joined_by_shape(
     return _with_twins(cut, twins), with_nodes(stations, list(unnamed), mapped, ground)
 
 
-def _place(stations: Table, mapped: Array, junctions: Junctions) -> list[int]:
+def _place(stations: InputTable, mapped: Array, junctions: Junctions) -> list[int]:
     """The node of each station, or -1."""
     snap, known = junctions.snap, np.isfinite(mapped[:, 0])
     reach, at, gaps = max(snap, STATION_REACH), np.full(len(mapped), -1), np.zeros(len(mapped))
@@ -90,7 +90,7 @@ def _place(stations: Table, mapped: Array, junctions: Junctions) -> list[int]:
     return [junctions.node(node) if node >= 0 else -1 for node in at.tolist()]
 
 
-def _divided(links: Table, source: Array, share: Array) -> Table:
+def _divided(links: InputTable, source: Array, share: Array) -> InputTable:
     """A row for each piece of a feature, with its share of what adds up along the way."""
     cut = links.take(source)
     set_lengths(cut, share < 1, (cut.figure("length") * share)[share < 1])
@@ -103,7 +103,7 @@ def _divided(links: Table, source: Array, share: Array) -> Table:
     return cut
 
 
-def _with_twins(links: Table, twins: list[tuple[str, str]]) -> Table:
+def _with_twins(links: InputTable, twins: list[tuple[str, str]]) -> InputTable:
     """Stations at one node stay apart, so that shipments can name either."""
     if not twins:
         return links

@@ -4,12 +4,12 @@ import numpy as np
 
 from railflow.formats.sheet import Number, objects
 from railflow.model.routes import Array
+from railflow.notation import units
 from railflow.reading.gis.points import unknown
-from railflow.reading.tabular import units
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 
 
-def fill_lengths(links: Table, metres: Array) -> None:
+def fill_lengths(links: InputTable, metres: Array) -> None:
     """A stated length stands, in the unit that the shapes show it to be in."""
     blank, title = unknown(links.fields["length"]), links.headers["length"]
     comparable = ~blank & (metres > 0) & (links.figure("length") > 0)
@@ -29,7 +29,7 @@ def fill_lengths(links: Table, metres: Array) -> None:
     links.fields["length"][blank & ~measured] = ""
 
 
-def _settle_unit(links: Table, km_in_one: float) -> bool:
+def _settle_unit(links: InputTable, km_in_one: float) -> bool:
     """For a header that names no unit. False if the column holds no lengths to speak of."""
     title = links.headers["length"]
     subject = f"{links.place}: {title!r} names no unit"
@@ -47,6 +47,6 @@ def _settle_unit(links: Table, km_in_one: float) -> bool:
     return not in_degrees
 
 
-def set_lengths(links: Table, which: Array, lengths: Array) -> None:
+def set_lengths(links: InputTable, which: Array, lengths: Array) -> None:
     links.figures["length"][which] = lengths.round(6)
     links.fields["length"][which] = objects(map(Number, lengths.round(6)))

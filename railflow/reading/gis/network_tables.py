@@ -10,12 +10,14 @@ from railflow.reading.gis.ground import Ground
 from railflow.reading.gis.line_geometry import Lines, chained
 from railflow.reading.gis.measuring import fill_lengths
 from railflow.reading.gis.points import unknown
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 
 SNAP = 50.0  # metres
 
 
-def network_tables(links: Table, stations: Table, snap: float | None) -> tuple[Table, Table]:
+def network_tables(
+    links: InputTable, stations: InputTable, snap: float | None
+) -> tuple[InputTable, InputTable]:
     parts = [chained(links.facts["shapes"][number - 1]) for number in links.rows]
     for row, start in enumerate(links.fields["from"]):
         if start is LAST_POINT:  # its direction has turned the link round

@@ -3,8 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from railflow.formats.sheet import Sheet, fold
+from railflow.formats.sheet import Sheet
 from railflow.model.routes import Array
+from railflow.notation.spelling import fold
 from railflow.reading.gis.line_geometry import chained, strung
 
 

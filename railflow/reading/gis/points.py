@@ -7,18 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from railflow.formats.features import LAST_POINT, POINTS, UNKNOWN
-from railflow.formats.sheet import Number, fold, objects, quoted
+from railflow.formats.sheet import Number, objects, quoted
 from railflow.model.routes import Array
+from railflow.notation.spelling import fold
 from railflow.reading.gis.ground import Ground
 from railflow.reading.tabular.ids import numbered_apart
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 from railflow.wording import count
 
 STATION_REACH = 500.0  # metres; a station's point is often its building, well beside the track
 SAME_PLACE = 2000.0  # metres, for points of one name: a station is often drawn on each of its lines
 
 
-def locate(stations: Table) -> Table:
+def locate(stations: InputTable) -> InputTable:
     """Give each point of a layer its position, and an id that no other has."""
     shapes = [stations.facts["shapes"][number - 1] for number in stations.rows]
     drawn = np.array([bool(parts) for parts in shapes], bool)
@@ -31,7 +32,7 @@ def locate(stations: Table) -> Table:
     return _without_repeats(stations, mapped, ground) if drawn.all() else stations
 
 
-def _without_repeats(stations: Table, mapped: Array, ground: Ground) -> Table:
+def _without_repeats(stations: InputTable, mapped: Array, ground: Ground) -> InputTable:
     """Points with one id are one station where they are close, and numbered where they are not."""
     ids, kept = stations.fields["id"], np.ones(len(stations), bool)
     namesakes: dict[str, list[int]] = {}
@@ -71,13 +72,13 @@ def told_apart(ids: Array) -> Array:
     return result
 
 
-def free_numbers(stations: Table, used: Iterable[str] = ()) -> Iterator[str]:
+def free_numbers(stations: InputTable, used: Iterable[str] = ()) -> Iterator[str]:
     """1, 2, 3 and so on, but none that a station has as its id or name."""
     taken = {fold(text) for text in (*stations.text("id"), *stations.text("name"), *used)}
     return (name for name in map(str, itertools.count(1)) if name not in taken)
 
 
-def positions(stations: Table, ground: Ground) -> Array:
+def positions(stations: InputTable, ground: Ground) -> Array:
     """The `mapped` point of each station, or NaN. A table's x and y are in the lines' system."""
     found = np.column_stack([stations.figure(axis) for axis in ground.axes])
     if ground.crs and stations.dialect != POINTS and np.isnan(found).all():
@@ -85,14 +86,14 @@ def positions(stations: Table, ground: Ground) -> Array:
     return np.where(np.isfinite(found).all(axis=1, keepdims=True), found, np.nan)
 
 
-def set_positions(stations: Table, mapped: Array, ground: Ground) -> None:
+def set_positions(stations: InputTable, mapped: Array, ground: Ground) -> None:
     for axis, values in zip(ground.axes, mapped.round(ground.decimals).T, strict=True):
         stations.figures[axis] = values
         stations.fields[axis] = objects(Number(each) if each == each else "" for each in values)
         stations.headers[axis], stations.units[axis] = "geometry", ""
 
 
-def with_blank_rows(table: Table, rows: Array) -> Table:
+def with_blank_rows(table: InputTable, rows: Array) -> InputTable:
     def padded(columns: dict[str, Array], blank: object) -> dict[str, Array]:
         return {
             name: np.append(values, np.full(len(rows), blank, values.dtype))
@@ -108,7 +109,7 @@ def with_blank_rows(table: Table, rows: Array) -> Table:
     )
 
 
-def with_nodes(stations: Table, ids: list[str], mapped: Array, ground: Ground) -> Table:
+def with_nodes(stations: InputTable, ids: list[str], mapped: Array, ground: Ground) -> InputTable:
     """The stations and then these further ones. `mapped` has the positions of them all."""
     names = objects([*stations.text("id"), *ids])
     stations = with_blank_rows(stations, np.zeros(len(ids), int))

@@ -2,8 +2,9 @@
 
 import re
 
-from railflow.formats.sheet import Number, key
-from railflow.reading.tabular import units
+from railflow.formats.sheet import Number
+from railflow.notation import units
+from railflow.notation.spelling import key
 from railflow.reading.tabular.numbers import readings
 from railflow.reading.tabular.table import DASHES
 

@@ -6,47 +6,48 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from railflow.formats.sheet import Sheet, key
+from railflow.formats.sheet import Sheet
 from railflow.model.routes import Array
+from railflow.notation.spelling import key
 from railflow.reading.schema import LINKS
 from railflow.reading.tabular.headers import ColumnChoice, Header, read_header
 from railflow.reading.tabular.sheet_to_table import TITLE_ROWS, Reading, find_header
-from railflow.reading.tabular.table import Column, TableKind
+from railflow.reading.tabular.table import Field, TableKind
 
 # fmt: off
 STOPS = TableKind(
     "stops",
-    Column("line", "The line. A blank continues the row above",
+    Field("line", "The line. A blank continues the row above",
            "line_id line_no line_nr line_number line_code Linie Liniennummer Streckennummer "
            "Strecke_Nr code_ligne 线路编号 线路代码 线号",
            "Strecke ligne línea ramal 线路 线别 | line_name Linienname Streckenname 线名 线路名称 "
            "线路名 lib_ligne corridor subdivision railway route route_id route_no route_name",
            verbatim=True, dates=True),
-    Column("train", "In place of line, in a list of trains' stops",
+    Field("train", "In place of line, in a list of trains' stops",
            "train_no train_number train_id trip_id 车次 Zugnummer Zug_Nr",
            "trip service Zug tren | train_name", verbatim=True, dates=True),
-    Column("station", "The station's id",
+    Field("station", "The station's id",
            "station_id station_code stop_id stop_code 车站编号 车站代码 电报码 Kürzel Abkürzung "
            "code_gare code_uic Kuerzel Abkuerzung",
            "stop Bahnhof Betriebsstelle Betriebspunkt Haltestelle gare estación parada 车站 站点 "
            "operating_point | code node node_id location place",
            required=True),
-    Column("station_name", "Its name, which serves as the id where there is none",
+    Field("station_name", "Its name, which serves as the id where there is none",
            "stop_name 站名 车站名称 车站名 站点名称 Stationsname Bahnhofsname nom_gare",
            "Bahnhof Betriebsstelle Betriebspunkt Haltestelle gare estación 车站 | station stop "
            "name 名称 nom nombre libellé Bezeichnung",
            verbatim=True),
-    Column("km", "The station's distance along the line: `12.5`, `K12+500` or `7m 62ch`",
+    Field("km", "The station's distance along the line: `12.5`, `K12+500` or `7m 62ch`",
            "chainage cumulative cumulative_distance cum cum_distance kilometrage kilometre_post "
            "km_post milepost mp pk Kilometrierung Streckenkilometer 累计里程 中心里程 里程标 "
            "point_kilométrique punto_kilométrico progresiva distance_from_origin "
            "distance_from_start shape_dist_traveled km_l",
            "里程 营业里程 运价里程 mileage position | distance dist 距离 Entfernung distancia",
            measure="length"),
-    Column("step", "In place of km, the distance from the row above",
+    Field("step", "In place of km, the distance from the row above",
            "distance_from_previous 站间距离 站间里程 站间距 区间里程 区间距离 Abstand",
            measure="length"),
-    Column("sequence", "The order of the stations on a line, where the km do not give it",
+    Field("sequence", "The order of the stations on a line, where the km do not give it",
            "seq stop_sequence order stop_order stop_no 站序 顺序 Reihenfolge ordre orden",
            measure="number"),
     stand_ins={"station": "station_name"},

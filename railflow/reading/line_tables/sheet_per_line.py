@@ -1,6 +1,7 @@
 """A workbook with a sheet for each line, as one line table."""
 
-from railflow.formats.sheet import Sheet, fold
+from railflow.formats.sheet import Sheet
+from railflow.notation.spelling import fold
 from railflow.reading.finding_tables import name_rank
 from railflow.reading.line_tables.layout import layout
 from railflow.reading.schema import LINKS

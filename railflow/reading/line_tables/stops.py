@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from railflow.formats.sheet import Sheet, fold, key, objects, quoted
+from railflow.formats.sheet import Sheet, objects, quoted
 from railflow.model.routes import Array
+from railflow.notation.spelling import fold, key
 from railflow.reading.line_tables.km_posts import as_numbers, implied_unit
 from railflow.reading.line_tables.layout import STOPS, Layout
 from railflow.reading.tabular.sheet_to_table import Reading, read_table
 from railflow.reading.tabular.skipped_rows import SUBTOTAL
-from railflow.reading.tabular.table import DASHES, Table
+from railflow.reading.tabular.table import DASHES, InputTable
 from railflow.reading.tabular.unit_labels import km_in_unit
 
 _UP_OR_DOWN = re.compile(
@@ -24,7 +25,7 @@ _MAY_BE_STEPS = re.compile("dist|length|entfernung|距离")
 
 @dataclass(frozen=True)
 class Stops:
-    table: Table  # line after line
+    table: InputTable  # line after line
     line: Array  # a number for each
     km: Array
 
@@ -96,7 +97,7 @@ def _with_posts_as_numbers(sheet: Sheet, found: Layout) -> Sheet:
     return replace(sheet, cells=cells)
 
 
-def _kilometres(table: Table, measure: str) -> float:
+def _kilometres(table: InputTable, measure: str) -> float:
     title = table.headers[measure]
     unit = table.units[measure] or implied_unit(title)
     factor = km_in_unit(table, measure, unit)
@@ -105,7 +106,7 @@ def _kilometres(table: Table, measure: str) -> float:
     return factor
 
 
-def _lines(table: Table, km: Array) -> Array:
+def _lines(table: InputTable, km: Array) -> Array:
     """The number of each row's line. A line that is listed once each way counts as two."""
     marks = pd.DataFrame({"line": np.zeros(len(table), int)})
     if name := next((name for name in ("train", "line") if name in table.fields), None):
@@ -137,7 +138,7 @@ def _turns(line: Array, km: Array) -> Array:
     return np.where(rising, step < 0, step > 0)
 
 
-def _are_steps(table: Table, line: Array, km: Array) -> bool:
+def _are_steps(table: InputTable, line: Array, km: Array) -> bool:
     """A plain "distance" that starts at 0 and then goes up and down is from stop to stop."""
     title, firsts = table.headers["km"], np.diff(line, prepend=-1) != 0
     if not _MAY_BE_STEPS.search(key(title)) or km[firsts].any() or "cum" in key(title):
@@ -152,7 +153,7 @@ def _are_steps(table: Table, line: Array, km: Array) -> bool:
     return True
 
 
-def _warn_of_lone_stops(table: Table, line: Array) -> None:
+def _warn_of_lone_stops(table: InputTable, line: Array) -> None:
     if (alone := np.bincount(line)[line] == 1).any():
         table.findings.warn(
             f"{table.where(alone)}: {quoted(table.text('station')[alone][0])} is the only station "
@@ -160,7 +161,7 @@ def _warn_of_lone_stops(table: Table, line: Array) -> None:
         )
 
 
-def _tell_of_sorting(table: Table, line: Array, turns: Array) -> None:
+def _tell_of_sorting(table: InputTable, line: Array, turns: Array) -> None:
     """In a table that is otherwise in order, a station out of order may be a typing error."""
     if turns.sum() <= max(1, len(line) / 10):
         table.findings.warn(
@@ -169,7 +170,7 @@ def _tell_of_sorting(table: Table, line: Array, turns: Array) -> None:
         )
 
 
-def _warn_of_returns(table: Table, line: Array) -> None:
+def _warn_of_returns(table: InputTable, line: Array) -> None:
     """Sorting would shuffle two lines of one name, or the two ways of a line, into each other."""
     stations = table.fields["station"]
     again = pd.DataFrame({"line": line, "station": stations}).duplicated().to_numpy()

@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from railflow.formats.sheet import BECAME_DATE, Date, Failed, objects
+from railflow.formats.sheet import Date, Failed, objects
 from railflow.model.routes import Array
+from railflow.notation.spelling import BECAME_DATE
 from railflow.reading.tabular.column_checks import flag_or_blank, is_answer
 from railflow.reading.tabular.numbers import holds_figures, readings
-from railflow.reading.tabular.table import DASHES, Column, Table
+from railflow.reading.tabular.table import DASHES, Field, InputTable
 from railflow.wording import count
 
 # What databases and statistics packages write for a blank.
 NOTHING = frozenset({"na", "n/a", "n.a.", "#n/a", "null", "none", "\\n", "<na>"})
 
 
-def fits(cells: Array, column: Column, unit: str) -> bool:
+def fits(cells: Array, column: Field, unit: str) -> bool:
     """Could this be the column? Not if it is for figures, and none of its values is one."""
     filled = (text for text in cells if text and text.lower() not in NOTHING | DASHES)
     if column.check is flag_or_blank:
@@ -22,7 +23,7 @@ def fits(cells: Array, column: Column, unit: str) -> bool:
     return not column.measure or holds_figures(cells, column, unit) or not any(filled)
 
 
-def odd_values(cells: Array, column: Column, unit: str) -> list[str]:
+def odd_values(cells: Array, column: Field, unit: str) -> list[str]:
     """The values that are neither blank nor a figure above 0."""
     return [
         text
@@ -31,7 +32,7 @@ def odd_values(cells: Array, column: Column, unit: str) -> list[str]:
     ]
 
 
-def blank_placeholders(table: Table, specified: frozenset[str]) -> None:
+def blank_placeholders(table: InputTable, specified: frozenset[str]) -> None:
     """NULL in an optional field is a blank. In an id it is not: NA is a station."""
     for name, cells in table.fields.items():
         column = table.kind[name]
@@ -51,7 +52,7 @@ def blank_placeholders(table: Table, specified: frozenset[str]) -> None:
             cells[which] = ""
 
 
-def report_spoilt_cells(table: Table) -> None:
+def report_spoilt_cells(table: InputTable) -> None:
     """Failed formulas, and dates in text fields. Among figures, a date is no number anyway."""
     for name, cells in table.fields.items():
         if table.delimiter or set(map(type, cells)).isdisjoint((Failed, Date)):

@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from railflow.formats.sheet import fold, objects
+from railflow.formats.sheet import objects
 from railflow.model.routes import Array
-from railflow.reading.tabular.table import Column, Table
+from railflow.notation.spelling import fold
+from railflow.reading.tabular.table import Field, InputTable
 
 _YES = "true yes y t 1 x ✓ locked 是 ja wahr oui vrai si sí verdadero"
 _NO = "false no n f 0 - unlocked 否 nein falsch non faux falso"
 _ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 
 
-def amount(table: Table, column: Column) -> Array:
+def amount(table: InputTable, column: Field) -> Array:
     """Figures that cannot be negative."""
     name, values = column.name, table.figure(column.name)
     table.fault(values < 0, name, "is negative. Type a figure of 0 or more.")
@@ -26,16 +27,16 @@ def amount(table: Table, column: Column) -> Array:
     return np.where(values >= 0, values + 0.0, default)  # without a negative zero
 
 
-def positive(table: Table, column: Column) -> Array:
+def positive(table: InputTable, column: Field) -> Array:
     zero = table.figure(column.name) == 0
     table.fault(zero, column.name, "is zero. Type a figure above 0, or leave it blank.")
     return np.where(zero, np.nan, amount(table, column))
 
 
-def choice(meanings: Mapping[str, Any], remedy: str) -> Callable[[Table, Column], Array]:
+def choice(meanings: Mapping[str, Any], remedy: str) -> Callable[[InputTable, Field], Array]:
     """A check for a column of a few words, which are folded in `meanings`."""
 
-    def check(table: Table, column: Column) -> Array:
+    def check(table: InputTable, column: Field) -> Array:
         codes, texts = pd.factorize(table.text(column.name))
         unknown = np.array([bool(text) and fold(text) not in meanings for text in texts], bool)
         ignore = f'To leave the column unread, use --column "{column.name}=".'
@@ -58,7 +59,7 @@ def is_answer(text: str) -> bool:
     return fold(text) in _ANSWERS
 
 
-def frame(table: Table, worked_out: Mapping[str, Any]) -> pd.DataFrame:
+def frame(table: InputTable, worked_out: Mapping[str, Any]) -> pd.DataFrame:
     """The declared columns, checked unless worked out already, and then the user's as text."""
 
     def series(values: Any) -> pd.Series:

@@ -8,9 +8,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from railflow.errors import InputError, suggest
-from railflow.formats.sheet import fold, key
-from railflow.reading.tabular import units
-from railflow.reading.tabular.table import Column, TableKind
+from railflow.notation import units
+from railflow.notation.spelling import fold, key
+from railflow.reading.tabular.table import Field, TableKind
 
 _BRACKETS = re.compile(r"[(\[{【]([^()\[\]{}【】]*)[)\]}】]")
 _REMARK = re.compile(r"(19|20)\d\d|net|max|approx|optional|required|")
@@ -145,7 +145,7 @@ def claims(kind: TableKind, text: str) -> dict[str, tuple[int, str]]:
     return kind.claimed[text]
 
 
-def _with_unit(column: Column, word: str, unit: str) -> tuple[int, str] | None:
+def _with_unit(column: Field, word: str, unit: str) -> tuple[int, str] | None:
     """Read length_km, annual_tons and miles."""
     measure, period = column.measure, ""
     if measure == "flow" and (prefix := units.PERIOD_PREFIX.match(word)):

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 
 
-def report_repeated_ids(table: Table) -> None:
+def report_repeated_ids(table: InputTable) -> None:
     ids = table.text("id")
 
     def fault(index: int) -> str:
@@ -20,7 +20,7 @@ def report_repeated_ids(table: Table) -> None:
     table.fault(repeated, "id", fault)
 
 
-def unique_ids(table: Table, defaults: Iterable[str]) -> list[str]:
+def unique_ids(table: InputTable, defaults: Iterable[str]) -> list[str]:
     """The table's ids, with a default for each blank one.
 
     Rows that share the default 2-5 become 2-5#1 and 2-5#2, so that 2-5 picks none of them.

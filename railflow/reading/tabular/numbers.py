@@ -9,10 +9,11 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 
-from railflow.formats.sheet import BECAME_DATE, Failed, Number, key, looks_like_date
+from railflow.formats.sheet import Failed, Number
 from railflow.model.routes import Array
-from railflow.reading.tabular import units
-from railflow.reading.tabular.table import DASHES, Column, Table
+from railflow.notation import units
+from railflow.notation.spelling import BECAME_DATE, key, looks_like_date
+from railflow.reading.tabular.table import DASHES, Field, InputTable
 
 UNLIMITED = {"inf", "+inf", "infinity", "infinite", "unlimited", "no limit", "∞", "不限", "无限"}
 _PATTERNS = {
@@ -47,7 +48,7 @@ def readings(text: str) -> Readings:
     return found
 
 
-def read_figures(tables: Collection[Table], decimal: str | None) -> None:
+def read_figures(tables: Collection[InputTable], decimal: str | None) -> None:
     """Fill in the tables' figures, and report the cells that are none.
 
     A column's own values decide its decimal mark. Where they cannot, `decimal` does, then the
@@ -69,7 +70,10 @@ def _votes(found: dict[str, Readings]) -> Counter[str]:
 
 
 def _fill_figures(
-    table: Table, known: dict[str, dict[str, Readings]], decimal: str | None, elsewhere: set[str]
+    table: InputTable,
+    known: dict[str, dict[str, Readings]],
+    decimal: str | None,
+    elsewhere: set[str],
 ) -> None:
     votes = {name: _votes(found) for name, found in known.items()}
     for name, found in known.items():
@@ -89,7 +93,7 @@ def _fill_figures(
         _report_non_numbers(table, name, found)
 
 
-def holds_figures(cells: Array, column: Column, unit: str) -> bool:
+def holds_figures(cells: Array, column: Field, unit: str) -> bool:
     """Is some cell a figure that could stand in this column?"""
     least = -math.inf if column.check is None else 0
     values = (_with_or_without_unit(text, column, unit) for text in cells if text)
@@ -100,7 +104,7 @@ def _is_ceiling(name: str) -> bool:
     return name.startswith(("capacity", "max_"))
 
 
-def _column_readings(table: Table, name: str) -> dict[str, Readings]:
+def _column_readings(table: InputTable, name: str) -> dict[str, Readings]:
     found = {}
     for text in set(table.fields[name][~table.cells_of_type(name, Number)].tolist()) - {""}:
         if text.isascii() and text.isdigit():
@@ -118,11 +122,11 @@ def _column_readings(table: Table, name: str) -> dict[str, Readings]:
     return found
 
 
-def _with_or_without_unit(text: str, column: Column, unit: str) -> Readings:
+def _with_or_without_unit(text: str, column: Field, unit: str) -> Readings:
     return readings(text) or readings(_bare(text, column, unit))
 
 
-def _bare(text: str, column: Column, unit: str) -> str:
+def _bare(text: str, column: Field, unit: str) -> str:
     """A figure without its currency, or without a unit that is the column's own."""
     found = _WITH_UNIT.fullmatch(text)
     match column.measure:
@@ -147,7 +151,7 @@ def _bare(text: str, column: Column, unit: str) -> str:
     return text
 
 
-def _settle(table: Table, name: str, doubtful: set[str], others: set[str]) -> str:
+def _settle(table: InputTable, name: str, doubtful: set[str], others: set[str]) -> str:
     """Choose the mark for a column that holds only figures such as 1,234 or 1.234."""
     cells = table.fields[name]
     first = next(i for i, text in enumerate(cells) if text in doubtful and type(text) is not Number)
@@ -170,14 +174,16 @@ def _settle(table: Table, name: str, doubtful: set[str], others: set[str]) -> st
                 f"Settle it with {setting}."
             )
         return "."
-    table.findings.problems.append(
+    table.findings.refuse(
         f"{place} can mean {values['.']:g} or {values[',']:g}, and nothing else in the column "
-        f"decides it. Name the decimal mark with {setting}."
+        f"decides it. Name the decimal mark with {setting}.",
+        code="decimal-mark",
+        table=table.kind.name,
     )
     return "."
 
 
-def _report_non_numbers(table: Table, name: str, found: dict[str, Readings]) -> None:
+def _report_non_numbers(table: InputTable, name: str, found: dict[str, Readings]) -> None:
     cells, values = table.fields[name], table.figures[name]
 
     def what(index: int) -> str:

@@ -11,9 +11,10 @@ from railflow.errors import Findings, InputError, suggest
 from railflow.formats.archives import read_bytes
 from railflow.formats.decoding import InputFile
 from railflow.formats.registry import only_member, read_sheets
-from railflow.formats.sheet import Sheet, column_letters, key, quoted
+from railflow.formats.sheet import Sheet, column_letters, quoted
 from railflow.model.routes import Array
-from railflow.reading.tabular import units
+from railflow.notation import units
+from railflow.notation.spelling import key
 from railflow.reading.tabular.blanks import blank_placeholders, report_spoilt_cells
 from railflow.reading.tabular.headers import (
     ColumnChoice,
@@ -24,7 +25,7 @@ from railflow.reading.tabular.headers import (
 )
 from railflow.reading.tabular.numbers import read_figures, readings
 from railflow.reading.tabular.skipped_rows import rows_to_skip
-from railflow.reading.tabular.table import Table, TableKind
+from railflow.reading.tabular.table import InputTable, TableKind
 from railflow.reading.tabular.unit_labels import take_title_units, take_unit_column, take_unit_row
 from railflow.wording import some
 
@@ -53,7 +54,7 @@ class Reading:
                 if (name := entry.rpartition(".")[2]) not in fields and name[:4] != "max_":
                     remedy = suggest(name, fields, "Write FIELD=HEADER, such as length=KM_TARIF.")
                     problem = f"there is no field {entry!r} to map a column to. {remedy}"
-                self.findings.problems.append(problem)
+                self.findings.refuse(problem)
 
     def sheets(self, path: Path, *kinds: TableKind) -> list[Sheet]:
         """The sheets of a file in any format, in which these kinds of table are looked for."""
@@ -83,14 +84,14 @@ def _merit(header: Header) -> tuple[int, int]:
     return -len(header.lacks), len(header.columns)
 
 
-def read_table(sheet: Sheet, kind: TableKind, reading: Reading) -> Table:
+def read_table(sheet: Sheet, kind: TableKind, reading: Reading) -> InputTable:
     """Read a sheet as this kind of table. Faults in its rows go to the findings."""
     table = read_cells(sheet, kind, reading)
     interpret([table], reading)
     return table
 
 
-def interpret(tables: Collection[Table], reading: Reading) -> None:
+def interpret(tables: Collection[InputTable], reading: Reading) -> None:
     """Read the blanks and the figures. One table may settle another's decimal mark."""
     for table in tables:
         blank_placeholders(table, reading.blanks)
@@ -98,7 +99,7 @@ def interpret(tables: Collection[Table], reading: Reading) -> None:
     read_figures(tables, reading.decimal)
 
 
-def read_cells(sheet: Sheet, kind: TableKind, reading: Reading) -> Table:
+def read_cells(sheet: Sheet, kind: TableKind, reading: Reading) -> InputTable:
     """The first half of `read_table`: the columns, their units, and the rows that are data."""
     if not len(sheet.rows):
         header_row = ",".join(kind.required or list(kind)[:4])
@@ -110,7 +111,7 @@ def read_cells(sheet: Sheet, kind: TableKind, reading: Reading) -> Table:
     if any(not kind[name].derivable for name in header.lacks) or not header.columns:
         raise _lacking(sheet, top, header)
     about = {name: getattr(sheet, name) for name in ("delimiter", "dialect", "facts")}
-    table = Table(kind, sheet.place, sheet.rows[top + 1 :], reading.findings, **about)
+    table = InputTable(kind, sheet.place, sheet.rows[top + 1 :], reading.findings, **about)
     for name, column in header.columns.items():
         table.fields[name], table.headers[name] = body[:, column], titles[column]
         table.units[name] = header.units.get(name, "")
@@ -143,7 +144,7 @@ def _lacking(sheet: Sheet, top: int, header: Header) -> InputError:
     )
 
 
-def _keep_extras(table: Table, titles: list[str], body: Array, header: Header) -> None:
+def _keep_extras(table: InputTable, titles: list[str], body: Array, header: Header) -> None:
     used = set(header.columns.values())
     for column, title in enumerate(titles):
         if column not in used and (title or (body[:, column] != "").any()):
@@ -153,7 +154,7 @@ def _keep_extras(table: Table, titles: list[str], body: Array, header: Header) -
             table.extras[name] = body[:, column]
 
 
-def _report_overlong_rows(table: Table, data: Array, beyond: Array, delimiter: str) -> None:
+def _report_overlong_rows(table: InputTable, data: Array, beyond: Array, delimiter: str) -> None:
     """An unquoted 1,5 shifts every cell after it."""
     if delimiter:
         table.fault(
@@ -168,21 +169,21 @@ def _report_overlong_rows(table: Table, data: Array, beyond: Array, delimiter: s
 
 
 def _report_rival_columns(
-    table: Table, titles: list[str], body: Array, data: Array, header: Header
+    table: InputTable, titles: list[str], body: Array, data: Array, header: Header
 ) -> None:
     for name, cells in table.fields.items():
         for column in header.rivals.get(name, []):
             if (body[data, column] != cells).any() and not _in_another_unit(
                 table, name, titles[column], body[data, column]
             ):
-                table.findings.problems.append(
+                table.findings.refuse(
                     f"{table.place}: both {table.headers[name]!r} and {titles[column]!r} "
                     f"(column {column_letters(column)}) could be the {name}. Rename one, or "
                     f"choose with --column {name}=HEADER."
                 )
 
 
-def _in_another_unit(table: Table, name: str, title: str, cells: Array) -> bool:
+def _in_another_unit(table: InputTable, name: str, title: str, cells: Array) -> bool:
     """Are these the same lengths as the table's, as in MILES beside KM?"""
     stated = table.units[name], claims(table.kind, title).get(name, (0, ""))[1]
     scales = [units.kilometres(unit) for unit in stated]
@@ -195,7 +196,7 @@ def _in_another_unit(table: Table, name: str, title: str, cells: Array) -> bool:
     return math.isclose(totals[0], totals[1], rel_tol=0.02)
 
 
-def _tell_columns(table: Table) -> None:
+def _tell_columns(table: InputTable) -> None:
     taken = [
         f"{title!r} as {name}" for name, title in table.headers.items() if key(title) != key(name)
     ]
@@ -203,7 +204,7 @@ def _tell_columns(table: Table) -> None:
         table.findings.note(f"{table.place}: read {', '.join(taken)}")
 
 
-def warn_of_lookalikes(table: Table, choice: ColumnChoice) -> None:
+def warn_of_lookalikes(table: InputTable, choice: ColumnChoice) -> None:
     """Warn of each unused column that may be meant as one that the table lacks."""
     kind = table.kind
     for name, column in kind.items():

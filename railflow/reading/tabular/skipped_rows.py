@@ -8,7 +8,7 @@ import numpy as np
 from railflow.formats.sheet import objects, quoted
 from railflow.model.routes import Array
 from railflow.reading.tabular.numbers import readings
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 
 _TOTAL = r"((grand |sub-? ?)?totals?|sum|summe|gesamt|insgesamt|ergebnis|[合总小共] ?计|总和|汇总)"
 TOTAL = re.compile(rf"{_TOTAL} ?([:：]|[(（].*[)）])?", re.IGNORECASE)
@@ -17,7 +17,7 @@ SUBTOTAL = re.compile(rf"{_TOTAL}([\s:：(（].*)?|.*\s{_TOTAL}|.*([合总小]�
 _RULE = re.compile(r"[-–—=_*`:+$€¥]*")
 
 
-def rows_to_skip(table: Table, titles: list[str], body: Array, data: Array) -> Array:
+def rows_to_skip(table: InputTable, titles: list[str], body: Array, data: Array) -> Array:
     """Which of the rows in `data` to skip. All but rules get a notice."""
     repeats = body[:, 0] == titles[0]
     repeats[repeats] = (body[repeats] == objects(titles)).all(axis=1)
@@ -35,11 +35,11 @@ def rows_to_skip(table: Table, titles: list[str], body: Array, data: Array) -> A
     return repeats | rules | totals | notes
 
 
-def _one_cell_will_do(table: Table) -> bool:
+def _one_cell_will_do(table: InputTable) -> bool:
     return table.kind.required == ["id"]
 
 
-def _rules(table: Table, body: Array) -> Array:
+def _rules(table: InputTable, body: Array) -> Array:
     """Rows of nothing but dashes and the like."""
     rules = np.zeros(len(table), bool)
     for index, text in enumerate(body[:, 0]):
@@ -49,7 +49,7 @@ def _rules(table: Table, body: Array) -> Array:
     return rules
 
 
-def _totals_and_notes(table: Table, body: Array, data: Array) -> tuple[Array, Array]:
+def _totals_and_notes(table: InputTable, body: Array, data: Array) -> tuple[Array, Array]:
     kind = table.kind
     places = [table.fields[name] for name in (*kind.ends, kind.both_ends) if name in table.fields]
     if not places:
@@ -110,7 +110,7 @@ def _is_note(filled: list[str], below: bool) -> bool:
     return len(filled) == 1 and wordy and not is_row
 
 
-def _warn_of_commented_rows(table: Table, firsts: Array, data: Array) -> None:
+def _warn_of_commented_rows(table: InputTable, firsts: Array, data: Array) -> None:
     marked = np.array([text.startswith("#") and _is_comment(text) for text in firsts], bool) & data
     if 0 < marked.sum() < data.sum():
         table.findings.warn(

@@ -9,15 +9,16 @@ from typing import Any
 import numpy as np
 
 from railflow.errors import Findings
-from railflow.formats.sheet import key, quoted
+from railflow.formats.sheet import quoted
 from railflow.model.routes import Array
+from railflow.notation.spelling import key
 
 MOST_ROWS = 8  # named for one kind of fault
 DASHES = frozenset({"-", "--", "–", "—", "－", "/"})
 
 
 @dataclass(frozen=True)
-class Column:
+class Field:
     """A column that railflow understands. Lists of headers are separated by spaces."""
 
     name: str
@@ -26,7 +27,7 @@ class Column:
     vague: str = ""  # these count only for want of a better header; after a "|", even less
     hints: str = ""  # too unsure to be read, so they only get a warning
     measure: str = ""  # "length", "flow", "weight", "size", "cost", "position", "number"
-    check: "Callable[[Table, Column], Array] | None" = None  # gives values, and reports faults
+    check: "Callable[[InputTable, Field], Array] | None" = None  # gives values, and reports faults
     default: Any = ""  # for a blank cell
     counts: str = ""  # "t" or "train", if a header of just that unit means this column
     required: bool = False
@@ -44,13 +45,13 @@ class Column:
         return {key(word): rank for rank, words in reversed(tiers) for word in words.split()}
 
 
-class TableKind(dict[str, Column]):
+class TableKind(dict[str, Field]):
     """The columns of a table, by name."""
 
     def __init__(
         self,
         name: str,
-        *columns: Column,
+        *columns: Field,
         titles: str = "",
         ends: tuple[str, ...] = (),
         stand_ins: Mapping[str, str] | None = None,
@@ -67,7 +68,7 @@ class TableKind(dict[str, Column]):
     def __str__(self) -> str:
         return self.name
 
-    def having(self, columns: Iterable[Column]) -> "TableKind":
+    def having(self, columns: Iterable[Field]) -> "TableKind":
         """The same kind of table with other columns."""
         kind = copy.copy(self)
         kind.clear()
@@ -75,7 +76,7 @@ class TableKind(dict[str, Column]):
         kind.claimed = {}
         return kind
 
-    def plus(self, column: Column) -> "TableKind":
+    def plus(self, column: Field) -> "TableKind":
         return self.having((self | {column.name: column}).values())
 
     def without(self, names: Collection[str]) -> "TableKind":
@@ -83,7 +84,7 @@ class TableKind(dict[str, Column]):
 
 
 @dataclass(eq=False)
-class Table:
+class InputTable:
     kind: TableKind
     place: str
     rows: Array  # as a spreadsheet shows them
@@ -132,14 +133,14 @@ class Table:
         self.roles[title] = role
         return self.extras[title]
 
-    def adopt(self, title: str, column: Column, unit: str = "") -> None:
+    def adopt(self, title: str, column: Field, unit: str = "") -> None:
         """Read one of the user's own columns as this one, before the table is interpreted."""
         self.kind = self.kind.plus(column)
         self.fields[column.name], self.headers[column.name] = self.extras.pop(title), title
         self.units[column.name] = unit or self.units.get(title, "")
         self.figures.pop(column.name, None)
 
-    def take(self, which: Array) -> "Table":
+    def take(self, which: Array) -> "InputTable":
         def rows_of(columns: dict[str, Array]) -> dict[str, Array]:
             return {name: values[which] for name, values in columns.items()}
 
@@ -167,10 +168,12 @@ class Table:
             text = what if isinstance(what, str) else what(index)
             if name in self.kind and self.kind[name].version > 1:
                 text += f' If the column is your own, use --column "{self.kind}.{name}=".'
-            self.findings.problems.append(f"{self.place}, row {self.rows[index]}: {subject} {text}")
+            self.findings.refuse(
+                f"{self.place}, row {self.rows[index]}: {subject} {text}", table=self.kind.name
+            )
         if len(found) > MOST_ROWS:
             rest = f"{len(found) - MOST_ROWS:,} more"
-            self.findings.problems.append(f"{self.place}: the same for {name} in {rest} rows.")
+            self.findings.refuse(f"{self.place}: the same for {name} in {rest} rows.")
 
     def where(self, which: Array) -> str:
         """The file and the first rows where `which` holds."""

@@ -4,15 +4,15 @@ import re
 
 import numpy as np
 
-from railflow.formats.sheet import fold, key
 from railflow.model.routes import Array
-from railflow.reading.tabular import units
+from railflow.notation import units
+from railflow.notation.spelling import fold, key
 from railflow.reading.tabular.numbers import readings
-from railflow.reading.tabular.table import DASHES, Table
+from railflow.reading.tabular.table import DASHES, InputTable
 from railflow.wording import some
 
 
-def km_in_unit(table: Table, name: str, unit: str) -> float:
+def km_in_unit(table: InputTable, name: str, unit: str) -> float:
     """A unit that is not known counts as km, with a warning."""
     factor, title = units.kilometres(unit), table.headers[name]
     if factor is None:
@@ -23,7 +23,7 @@ def km_in_unit(table: Table, name: str, unit: str) -> float:
     return factor or 1
 
 
-def _measured(table: Table) -> list[str]:
+def _measured(table: InputTable) -> list[str]:
     return [name for name in table.fields if table.kind[name].measure in ("length", "flow")]
 
 
@@ -35,12 +35,12 @@ def _is_unit_of(measure: str, text: str) -> bool:
     return units.is_unit(measure, text)
 
 
-def _may_be_in(table: Table, name: str, stated: list[str]) -> bool:
+def _may_be_in(table: InputTable, name: str, stated: list[str]) -> bool:
     """A unit for a whole table says nothing of its trains, unless it counts them."""
     return name != "trains" or all(units.stated_flow(text).counts == "train" for text in stated)
 
 
-def take_unit_row(table: Table) -> Array:
+def take_unit_row(table: InputTable) -> Array:
     """Take the units from a second header row such as `, , km, t/day`, and return which it is."""
     found = np.zeros(len(table), bool)
     if len(table):
@@ -60,7 +60,7 @@ def take_unit_row(table: Table) -> Array:
     return found
 
 
-def take_unit_column(table: Table) -> None:
+def take_unit_column(table: InputTable) -> None:
     """A column `unit` that says kt or mi. It is used up, so that it is never applied twice."""
     for title in [each for each in table.extras if re.search("(units?|uom|单位)$", key(each))]:
         stated = list({fold(text): text for text in table.extras[title] if text}.values())
@@ -71,7 +71,7 @@ def take_unit_column(table: Table) -> None:
         ]
         fits = [name for name in fits if _may_be_in(table, name, stated)]
         if fits and len(stated) > 1:
-            table.findings.problems.append(
+            table.findings.refuse(
                 f"{table.place}: column {title!r} gives the {fits[0]} several units "
                 f"({some(stated)}). Convert the rows to one."
             )
@@ -81,7 +81,7 @@ def take_unit_column(table: Table) -> None:
             del table.extras[title]
 
 
-def take_title_units(table: Table, titles: list[str]) -> None:
+def take_title_units(table: InputTable, titles: list[str]) -> None:
     """From titles such as `Lengths in miles`, `Flows (kt/year)` or `单位：万吨`."""
     for title in filter(None, titles):
         parts = [part.strip(" .") for part in re.split(r"[()\[\]（）:：,;，；、]|\bin\b", title)]

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from contextlib import suppress
 from datetime import datetime, time, timedelta
 
-from railflow.formats.sheet import key, quoted
-from railflow.reading.tabular.table import Table
+from railflow.formats.sheet import quoted
+from railflow.notation.spelling import key
+from railflow.reading.tabular.table import InputTable
 
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
 ORDERS = DAY_FIRST, MONTH_FIRST
@@ -110,7 +111,7 @@ def _month(word: str) -> str:
     return months[0] if len(months) == 1 else ""
 
 
-def read_dates(table: Table, names: Iterable[str]) -> dict[str, list[datetime | str | None]]:
+def read_dates(table: InputTable, names: Iterable[str]) -> dict[str, list[datetime | str | None]]:
     """For each cell of these columns its moment, None if it is blank, or what is wrong with it.
 
     A column's own values decide between day-month and month-day. Where they cannot, a pattern in
@@ -139,7 +140,7 @@ def read_dates(table: Table, names: Iterable[str]) -> dict[str, list[datetime | 
     return columns
 
 
-def _tell_of_guess(table: Table, name: str, text: str, order: str) -> None:
+def _tell_of_guess(table: InputTable, name: str, text: str, order: str) -> None:
     """Show how a date was read whose order or century its column leaves open."""
     column = f"{table.place}: {table.headers[name]}"
     moment = _meaning(date_readings(text), order, {}, "")

@@ -8,10 +8,11 @@ from unicodedata import normalize
 import numpy as np
 
 from railflow.errors import Findings
-from railflow.formats.sheet import Number, key, objects
-from railflow.reading.tabular import units
+from railflow.formats.sheet import Number, objects
+from railflow.notation import units
+from railflow.notation.spelling import key
 from railflow.reading.tabular.numbers import read_figures
-from railflow.reading.tabular.table import DASHES, Column, Table, TableKind
+from railflow.reading.tabular.table import DASHES, Field, InputTable, TableKind
 
 AMOUNTS = ("cut", "gain", "capacity")
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,'’ _\xa0\u202f]*\d(?:[eE][-+]?\d+)?)\s*(\D.*)")
@@ -29,21 +30,23 @@ class Figure:
 
 
 def read_numbers(
-    table: Table, names: list[str], decimal: str | None
+    table: InputTable, names: list[str], decimal: str | None
 ) -> dict[str, list[Figure | str | None]]:
     """For each cell of these columns its figure, None if it is blank, or what is wrong with it."""
     split = {name: [_split(text, name) for text in table.fields[name]] for name in names}
     # The decimal mark is settled as in any other table, on the cells without their units.
     bare = replace(
         table,
-        kind=TableKind("works", *(Column(name, measure="number") for name in names)),
+        kind=TableKind("works", *(Field(name, measure="number") for name in names)),
         fields={name: objects(number for number, _ in cells) for name, cells in split.items()},
         figures={},
         findings=Findings(),
     )
     read_figures([bare], decimal)
     table.findings.notices += bare.findings.notices
-    table.findings.problems += [each for each in bare.findings.problems if "--decimal" in each]
+    table.findings.problems += [
+        each for each in bare.findings.problems if each.code == "decimal-mark"
+    ]
     columns = {}
     for name, cells in split.items():
         values = bare.figures[name]
@@ -77,7 +80,7 @@ def _split(text: str, name: str) -> tuple[str, str]:
     return "" if text in DASHES else text, ""
 
 
-def _header_unit(table: Table, name: str) -> str:
+def _header_unit(table: InputTable, name: str) -> str:
     header = table.headers.get(name, name)
     per_cent = "%" in header or key(header).endswith(_PER_CENT)
     return table.units.get(name, "") or ("%" if per_cent else "")

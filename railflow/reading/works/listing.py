@@ -14,7 +14,7 @@ from railflow.events.scenario import Scenario
 from railflow.model.network import Network
 from railflow.model.notice import Notice
 from railflow.model.settings import Settings
-from railflow.reading.tabular.units import Flow
+from railflow.notation.units import Flow
 from railflow.wording import count, some
 
 MOST_PROBLEMS, MOST_NAMES = 500, 10
@@ -75,7 +75,11 @@ class Listing:
         self, network: Network | None, skip_unusable: bool
     ) -> tuple[dict[str, Event], list[str], dict[str, list[Entry]]]:
         """The events by their origin, the problems, and the unusable entries by their cause."""
-        events, problems, unusable = {}, [*self.findings.problems], defaultdict(list)
+        events, problems, unusable = (
+            {},
+            [p.message for p in self.findings.problems],
+            defaultdict(list),
+        )
         draft = None if network is None else Draft(network)
         for entry in self.entries:
             if entry.lack:

@@ -10,10 +10,11 @@ from typing import Any
 
 from railflow.errors import Findings
 from railflow.events.kinds import KINDS
-from railflow.formats.sheet import BECAME_DATE, Date, fold, key, quoted
+from railflow.formats.sheet import Date, quoted
+from railflow.notation.spelling import BECAME_DATE, fold, key
 from railflow.reading.load import load_table
 from railflow.reading.station_directory import ARROW
-from railflow.reading.tabular.table import DASHES, Table
+from railflow.reading.tabular.table import DASHES, InputTable
 from railflow.reading.works.date_cells import read_dates
 from railflow.reading.works.figure_cells import AMOUNTS, Figure, read_numbers
 from railflow.reading.works.listing import Entry, Listing
@@ -39,11 +40,11 @@ def read_works(path: Path, **options: Any) -> Listing:
     }
     entries = [_entry(table, index, parsed) for index in range(len(table))]
     if not entries:
-        findings.problems.append(f"{table.place}: there is no event. Add a row for each work.")
+        findings.refuse(f"{table.place}: there is no event. Add a row for each work.")
     return Listing(path.stem, path, entries, findings, headers, [*table.extras])
 
 
-def _entry(table: Table, index: int, parsed: Mapping[str, Sequence[Any]]) -> Entry:
+def _entry(table: InputTable, index: int, parsed: Mapping[str, Sequence[Any]]) -> Entry:
     entry = Entry(f"row {table.rows[index]}", {})
     typed = {name: cells[index] for name, cells in table.fields.items() if cells[index]}
     kind = KIND_WORDS.get(key(typed.get("kind", "")))

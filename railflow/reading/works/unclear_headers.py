@@ -3,9 +3,9 @@
 import re
 from collections.abc import Container, Iterable
 
-from railflow.formats.sheet import key
+from railflow.notation.spelling import key
 from railflow.reading.tabular.headers import claims, split_unit
-from railflow.reading.tabular.table import Table
+from railflow.reading.tabular.table import InputTable
 from railflow.reading.works.date_cells import date_readings
 from railflow.reading.works.works_schema import DATES, KIND_WORDS, OF_NEW_LINES, WORKS
 from railflow.wording import some
@@ -19,7 +19,7 @@ _DATE_RANGE = re.compile(r"\s(?:[-–—]|to|bis)\s|[~～至]")
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:00)?( ?[-–] ?\d\d?:\d\d)?")
 
 
-def settle_columns(table: Table, declined: Container[str]) -> None:
+def settle_columns(table: InputTable, declined: Container[str]) -> None:
     """`declined` are the fields that the user has chosen to leave unread."""
     _settle_from_and_to(table)
     _adopt_dates(table, declined)
@@ -34,7 +34,7 @@ def _mostly_dates(cells: Iterable[str]) -> bool:
     return 2 * sum(dates) > len(dates)
 
 
-def _settle_from_and_to(table: Table) -> None:
+def _settle_from_and_to(table: InputTable) -> None:
     """They may be dates, and then vaguer headers may hold the stations."""
     ends = {"from": "start", "to": "end"}
     has_dates = not table.fields.keys().isdisjoint(ends.values())
@@ -47,7 +47,7 @@ def _settle_from_and_to(table: Table) -> None:
             _adopt(table, titles[0], name)
 
 
-def _adopt_dates(table: Table, declined: Container[str]) -> None:
+def _adopt_dates(table: InputTable, declined: Container[str]) -> None:
     """The only column of dates with a header such as "Planned start" is the start."""
     if {"earliest", "latest"} & table.fields.keys():
         return
@@ -63,12 +63,12 @@ def _adopt_dates(table: Table, declined: Container[str]) -> None:
             _adopt(table, titles[0], name)
 
 
-def _adopt(table: Table, title: str, name: str) -> None:
+def _adopt(table: InputTable, title: str, name: str) -> None:
     table.adopt(title, WORKS[name], split_unit(title)[1])
     table.findings.note(f"{table.place}: read {title!r} as {name}")
 
 
-def _settle_link(table: Table) -> None:
+def _settle_link(table: InputTable) -> None:
     """Beside the two stations of each row, a `line` is only the number of the whole line."""
     if "link" not in table.fields:
         return
@@ -78,7 +78,7 @@ def _settle_link(table: Table) -> None:
         table.extras[table.headers["link"]] = table.fields.pop("link")
 
 
-def _settle_new_lines(table: Table) -> None:
+def _settle_new_lines(table: InputTable) -> None:
     """Unless a row builds a line, `id` names the works, and `length` is the user's own."""
     if any(KIND_WORDS.get(key(text)) == "new-line" for text in table.text("kind")):
         for title in [each for each in table.extras if re.match("(?i)max[_ ]", each)]:
@@ -90,7 +90,7 @@ def _settle_new_lines(table: Table) -> None:
             table.extras[table.headers[name]] = table.fields.pop(name)
 
 
-def _tell_of_unused(table: Table) -> None:
+def _tell_of_unused(table: InputTable) -> None:
     """Works whose dates or hours go unread would all run at once, or all day."""
     if table.extras:
         table.findings.note(f"{table.place}: not used: {some(sorted(map(repr, table.extras)), 20)}")

@@ -8,10 +8,10 @@ import pandas as pd
 
 from railflow.events.kinds import KINDS
 from railflow.events.values import amount_text
-from railflow.formats.sheet import key
+from railflow.notation.spelling import key
 from railflow.reading.schema import END_PLACES, LINKS, START_PLACES
 from railflow.reading.tabular.column_checks import flag
-from railflow.reading.tabular.table import Column, TableKind
+from railflow.reading.tabular.table import Field, TableKind
 
 DATES = ("start", "end", "earliest", "latest")
 LISTS = ("link", "path", "station", "after", "allows", "provides")
@@ -35,47 +35,47 @@ KIND_WORDS = {key(kind): kind for kind in KINDS} | {
 # fmt: off
 WORKS = TableKind(
     "works",
-    Column("name", spellings="work_name works_name project_name event_name title Bezeichnung nom "
+    Field("name", spellings="work_name works_name project_name event_name title Bezeichnung nom "
            "nombre 名称 项目名称 施工名称",
            vague="works work project Projekt projet Baustelle Massnahme 项目 task task_name "
            "possession | description label",
            verbatim=True),
-    Column("kind", spellings="event_kind event_type kind_of_work",
+    Field("kind", spellings="event_kind event_type kind_of_work",
            vague="type Art Typ 类型 closure_type possession_type"),
-    Column("link", spellings="links link_id section_id 区间 区段",
+    Field("link", spellings="links link_id section_id 区间 区段",
            vague="section line segment Strecke Abschnitt ligne tronçon tramo 线路", verbatim=True),
-    Column("path", spellings="way", vague="route 径路", verbatim=True),
-    Column("from", spellings=LINKS["from"].spellings,
+    Field("path", spellings="way", vague="route 径路", verbatim=True),
+    Field("from", spellings=LINKS["from"].spellings,
            vague=f"from_station start_station from_name {START_PLACES}",
            verbatim=True, dates=True),
-    Column("to", spellings=LINKS["to"].spellings,
+    Field("to", spellings=LINKS["to"].spellings,
            vague=f"to_station end_station to_name {END_PLACES} bis",
            verbatim=True, dates=True),
-    Column("station", spellings="stations yard Bahnhof gare 车站", verbatim=True),
-    Column("one_way", check=flag, default=False),
-    Column("cut", spellings="capacity_cut capacity_reduction reduction_of_capacity capacity_loss "
+    Field("station", spellings="stations yard Bahnhof gare 车站", verbatim=True),
+    Field("one_way", check=flag, default=False),
+    Field("cut", spellings="capacity_cut capacity_reduction reduction_of_capacity capacity_loss "
            "reduction Reduktion cut_percent cut_share 能力折减"),
-    Column("hours", spellings="hours_per_day hours_a_day hours_day hours_closed closed_hours "
+    Field("hours", spellings="hours_per_day hours_a_day hours_day hours_closed closed_hours "
            "Stunden heures horas 小时 天窗", dates=True),
-    Column("gain", spellings="capacity_gain"),
-    Column("start", spellings="start_date date_from from_date starts begin begin_date first_day "
+    Field("gain", spellings="capacity_gain"),
+    Field("start", spellings="start_date date_from from_date starts begin begin_date first_day "
            "start_day date_start valid_from Beginn Startdatum Datum_von Baubeginn début "
            "date_de_début inicio fecha_inicio 开始 开始日期 开工日期", dates=True),
-    Column("end", spellings="end_date date_to to_date ends finish finish_date last_day end_day "
+    Field("end", spellings="end_date date_to to_date ends finish finish_date last_day end_day "
            "date_end until valid_to Ende Enddatum Datum_bis Bauende fin date_de_fin fecha_fin "
            "结束 结束日期 完工日期", dates=True),
-    Column("days", spellings="duration duration_days duration_in_days number_of_days Tage Dauer "
+    Field("days", spellings="duration duration_days duration_in_days number_of_days Tage Dauer "
            "jours durée días 天数 工期"),
-    Column("earliest", spellings="earliest_start earliest_date earliest_day earliest_start_date "
+    Field("earliest", spellings="earliest_start earliest_date earliest_day earliest_start_date "
            "not_before window_start frühestens frühester_Beginn au_plus_tôt 最早 最早开始",
            dates=True),
-    Column("latest", spellings="latest_end latest_finish latest_date latest_day latest_end_date "
+    Field("latest", spellings="latest_end latest_finish latest_date latest_day latest_end_date "
            "deadline not_after window_end spätestens spätestes_Ende au_plus_tard 最晚 最晚结束",
            hints="lateststart", dates=True),
-    Column("crew", spellings="gang Kolonne équipe 班组", vague="team", verbatim=True),
-    Column("after", spellings="predecessor predecessors depends_on follows Vorgänger après",
+    Field("crew", spellings="gang Kolonne équipe 班组", vague="team", verbatim=True),
+    Field("after", spellings="predecessor predecessors depends_on follows Vorgänger après",
            verbatim=True),
-    *(Column(name, verbatim=True) for name in OF_NEW_LINES),
+    *(Field(name, verbatim=True) for name in OF_NEW_LINES),
     titles="events programme program possessions closures schedule calendar Baustellen 施工",
 )
 # fmt: on

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from railflow.formats.sheet import key
+from railflow.notation.spelling import key
 
 
 def _table(entries: dict[str, float]) -> dict[str, float]:
