@@ -1,90 +1,148 @@
-"""Service first, then cost: the aims of a solve, and the best plan by both."""
+"""Service first, then cost: the aims of a lexicographic solve, and the best plan by both."""
 
 import math
 
 import numpy as np
 
+from railflow.model.tolerances import ROUNDING
 from railflow.solver.formulation.columns import NOWHERE, Choice
 from railflow.solver.formulation.problem import Aim, Problem
 
-PROHIBITIVE = 100  # times what a ton can cost otherwise
-THRIFT = 1e-3  # of a typical penalty: the cost of a section where hauls cost nothing
 FEW_ITEMS = 100
 
 
 class Aims:
-    """One problem under three aims.
+    """One problem under each aim that a search can have.
 
-    `service` counts only the firm tons dropped, and `money` only what is true money. Most of the
-    search runs on a `blend`, in which a firm ton is merely dear. There a stated penalty is capped
-    too, since one that is vastly above all hauls would hide them from the solver. And hauls
-    that cost nothing get a small cost, or routes would wander and waste room.
+    Attributes
+    ----------
+    service
+        Counts only the firm tons dropped.
+    hauls
+        Counts only hauls and moves. `money()` adds the stated costs of unserved freight.
+    blend
+        Counts money, and a firm ton as merely very dear: the big-M method. A stated penalty is
+        capped there, since one that is vastly above all hauls would hide them from the solver.
+    guided
+        What most of the search runs on. It is the blend, except where no haul costs anything.
+        Routes would then wander and waste room, so they get a small invented cost.
+    firm_cost
+        What a firm ton costs in the blend.
+    stated
+        For each item: the true cost of a lot that does not run.
+    is_capped
+        For each item: does the blend count less than that?
+    todays_hauls, penalties
+        The size of the sums that a search adds up, which tells what is only their rounding.
     """
 
     def __init__(self, problem: Problem) -> None:
-        self._problem, costs, skeleton = problem, problem.costs, problem.skeleton
-        today = problem.pool.cost_km[problem.home].max(), problem.pool.toll[problem.home].max()
-        haul = costs.rate.max() * max(skeleton.cost_km.sum(), today[0])
-        haul += max(skeleton.toll.sum(), today[1]) + problem.move_cost / problem.tons.min()
-        stated = costs.unserved * ~problem.stranded
-        capped = np.minimum(stated, PROHIBITIVE * haul) if haul else stated
+        self._problem = problem
+        parameters = problem.parameters.aims
+        dearest_haul = self._dearest_haul()
+        # Every plan pays for the stranded items, so they are left out of every comparison.
+        stated = np.where(problem.stranded, 0.0, problem.costs.unserved)
+        capped = stated
+        if dearest_haul:
+            capped = np.minimum(stated, parameters.prohibitive * dearest_haul)
         self.is_capped = capped < stated
-        self.firm_cost = float(PROHIBITIVE * max(haul, capped.max())) or 1.0
-        blended = np.where(problem.firm, self.firm_cost, capped)
-        self.is_thrifty = len(problem) > FEW_ITEMS and not haul
-        thrift = THRIFT * (blended * problem.tons / problem.size).mean() / problem.section_km
-        self.blend = problem.aimed(Aim(True, blended * problem.tons, self.is_thrifty * thrift))
-        self.service = problem.aimed(Aim(False, problem.firm * problem.tons))
-        self.hauls = problem.aimed(Aim(True, 0 * problem.tons))
         self.stated = stated * problem.tons
-        # The size of the sums, which tells what is rounding.
-        self.todays_hauls = problem.count @ (problem.move_cost - problem.base(0 * problem.room))
+        self.firm_cost = float(parameters.prohibitive * max(dearest_haul, capped.max())) or 1.0
+
+        blended = np.where(problem.firm, self.firm_cost, capped)
+        blended[problem.obligations.must_run] = parameters.must_run * self.firm_cost
+        penalty = blended * problem.tons
+        self.blend = problem.aimed(Aim(hauls=True, penalty=penalty))
+        self.guided = self.blend
+        if not dearest_haul and len(problem) > parameters.guided_items:
+            a_section = parameters.guiding_cost * (penalty / problem.size).mean()
+            self.guided = problem.aimed(Aim(True, penalty, a_section / problem.section_km))
+        firm_tons = np.where(problem.firm, problem.tons, 0.0)
+        self.service = problem.aimed(Aim(hauls=False, penalty=firm_tons))
+        self.hauls = problem.aimed(Aim(hauls=True, penalty=np.zeros(len(problem))))
+
+        on_todays_route = problem.size * problem.haul(np.arange(len(problem)), problem.home)
+        self.todays_hauls = problem.count @ on_todays_route
         self.penalties = problem.count @ (capped * problem.tons)
 
+    def _dearest_haul(self) -> float:
+        """More than a ton pays for any route and its move."""
+        problem = self._problem
+        km = max(problem.skeleton.cost_km.sum(), problem.pool.cost_km[problem.home].max())
+        toll = max(problem.skeleton.toll.sum(), problem.pool.toll[problem.home].max())
+        return problem.costs.rate.max() * km + toll + problem.move_cost / problem.tons.min()
+
     def money(self, most_lost: float) -> Problem:
-        return self._problem.aimed(Aim(True, self.stated)).limited(
-            self._problem.lost_row, most_lost
-        )
+        """True money, among the plans that drop no more firm tons than this."""
+        problem = self._problem.aimed(Aim(hauls=True, penalty=self.stated))
+        return problem.limited(problem.lost_row, most_lost)
 
     def dearest(self, problem: Problem) -> float:
-        """More than a ton can be worth under this aim."""
-        penalty = (problem.aim.penalty / problem.tons).max()
-        limited = (problem.room < self._problem.room).any() and problem.firm.any()
-        return 2 * max(penalty, self.firm_cost * limited) + 1
+        """More than a ton can be worth under this aim.
+
+        Where side rows limit what is dropped, any ton may be worth as much as a firm one.
+        """
+        worth = (problem.aim.penalty / problem.tons).max()
+        if_all_dropped = problem.load(Choice(problem.drop, problem.count))
+        if (if_all_dropped > problem.room * (1 + ROUNDING)).any():
+            worth = max(worth, self.firm_cost)
+        return 2 * worth + 1
 
 
 class Incumbent:
-    """The best choice so far: with the fewest firm tons dropped, and then at the least cost."""
+    """The best choice so far: with the fewest firm tons dropped, and then at the least cost.
+
+    Attributes
+    ----------
+    lost
+        The firm tons that it drops, apart from those that are stranded.
+    money_change
+        Its true cost less today's.
+    money_scale
+        The money of which a gap is a share.
+    misjudged
+        Whether the guided aim gives it another cost than the true one. That aim's bound then says
+        nothing about money.
+    """
 
     def __init__(self, aims: Aims, choice: Choice) -> None:
-        self.aims, problem = aims, aims.blend
-        stranded = problem.costs.unserved * problem.tons * problem.count * problem.stranded
-        self._stranded, self._newly_stranded = stranded.sum(), stranded @ (problem.home != NOWHERE)
+        self.aims = aims
+        problem = aims.blend
+        if_dropped = problem.costs.unserved * problem.tons * problem.count
+        self._stranded_cost = if_dropped[problem.stranded].sum()
+        self._newly_stranded_cost = if_dropped[problem.stranded & (problem.home != NOWHERE)].sum()
         self._take(choice)
 
     def offer(self, choice: Choice, *, or_equal: bool = False) -> None:
+        """Take the choice if it holds and is better. With `or_equal` its money is not compared."""
         if choice is self.choice:
             return
-        problem, change = self.aims.service, choice - self.choice
-        more_lost, noise = change.total(problem.cost), problem.tolerance[problem.lost_row]
+        problem = self.aims.service
+        change = choice - self.choice
+        more_lost = change.total(problem.cost)
+        noise = problem.tolerance[problem.lost_row]
         if not len(change.columns) or more_lost > noise:
             return
-        if (more_lost < -noise or or_equal or self._money(change) < 0) and problem.holds(choice):
+        is_better = more_lost < -noise or or_equal or self._money(change) < 0
+        if is_better and problem.holds(choice):
             self._take(choice)
 
     def _take(self, choice: Choice) -> None:
-        aims, self.choice = self.aims, choice
-        self.lost = choice.total(aims.service.cost)  # firm tons that have a route
-        # Does the blend misjudge it, so that its bound says nothing about money?
-        self.misjudged = aims.is_thrifty or bool(choice.on(aims.blend.drop[aims.is_capped]).any())
-        self.money_change = float(self._money(choice - aims.blend.today) + self._newly_stranded)
-        # What a gap is a share of. Freight that is placed for the first time has no change.
-        whole = float(self._money(choice) + self._stranded)
+        aims = self.aims
+        self.choice = choice
+        self.lost = choice.total(aims.service.cost)
+        drops_capped = bool(choice.on(aims.blend.drop[aims.is_capped]).any())
+        self.misjudged = drops_capped or aims.guided is not aims.blend
+        self.money_change = float(
+            self._money(choice - aims.blend.today) + self._newly_stranded_cost
+        )
+        # Freight that is placed for the first time is measured by its whole cost.
+        whole = float(self._money(choice) + self._stranded_cost)
         self.money_scale = min(abs(self.money_change), abs(whole))
 
     def _money(self, choice: Choice) -> float:
         """Penalties are added apart, so that equal ones cancel and leave the hauls to decide."""
-        columns = self.aims.hauls.columns
-        dropped = choice.where(columns.route[choice.columns] == NOWHERE)
-        penalties = math.fsum(self.aims.stated[columns.item[dropped.columns]] * dropped.lots)
-        return choice.total(self.aims.hauls.cost) + penalties
+        hauls = self.aims.hauls
+        dropped = choice.where(hauls.drops(choice.columns))
+        penalties = self.aims.stated[hauls.columns.item[dropped.columns]] * dropped.lots
+        return choice.total(hauls.cost) + math.fsum(penalties)

@@ -22,6 +22,7 @@ from railflow.routing.skeleton import Skeleton
 from railflow.solver.formulation import side_rows
 from railflow.solver.formulation.columns import NOWHERE, Choice, Columns, RoutePool, least_of_each
 from railflow.solver.formulation.items import Items, numbered
+from railflow.solver.formulation.obligations import NO_GROUP, Obligations
 from railflow.solver.formulation.rows import Rows
 from railflow.solver.milp.model import Model
 from railflow.solver.options import Options
@@ -54,14 +55,26 @@ class Problem:
         before money?
     room, tolerance
         For each row.
-    lost_row
-        The side row that counts the firm tons dropped.
+    lost_row, group_rows, must_run_rows
+        The side rows that count what is dropped: the firm tons, the freight of each group that
+        shares the loss, and the freight that must run.
     """
 
-    def __init__(self, network: Network, shipments: Array, costs: Costs, options: Options) -> None:
+    def __init__(
+        self,
+        network: Network,
+        shipments: Array,
+        costs: Costs,
+        options: Options,
+        obligations: Obligations | None = None,
+    ) -> None:
+        """`costs` and `obligations` are those of all shipments of the network."""
+        obligations = obligations or Obligations.none(len(network.volume))
         self.move_cost = options.move_cost
         self.parameters = options.parameters
-        self._make_items(network, shipments, costs.take(shipments), options)
+        self._make_items(
+            network, shipments, costs.take(shipments), obligations.take(shipments), options
+        )
         own_load = network.track.load(network.routes.take(shipments), network.draw[shipments])
         self.rows = Rows(network, self.skeleton, own_load, self.size, self.tons, self.count)
         self._limit_detours(options.max_detour)
@@ -73,7 +86,12 @@ class Problem:
         self._cost = np.empty(0)
 
     def _make_items(
-        self, network: Network, shipments: Array, costs: Costs, options: Options
+        self,
+        network: Network,
+        shipments: Array,
+        costs: Costs,
+        obligations: Obligations,
+        options: Options,
     ) -> None:
         today = network.routes.take(shipments)
         origin = network.origin[shipments]
@@ -86,9 +104,9 @@ class Problem:
         home = self.pool.add(self.skeleton.compress(today))
 
         volume = network.volume[shipments]
-        lane = numbered([kind, origin, destination])
+        lane = numbered([kind, origin, destination, obligations.keeps_route])
         density = volume / network.draw[shipments]  # the tons in a unit of capacity
-        traits = [lane, home, density, costs.rate, costs.firm, costs.unserved]
+        traits = [lane, home, density, costs.rate, costs.firm, costs.unserved, *obligations.traits]
         self.items = Items.of(volume, lot_sizes(network, options.lot)[shipments], traits)
         first = self.items.shipment
         self.tons = self.items.tons
@@ -97,6 +115,8 @@ class Problem:
         self.lane = lane[first]
         self.home = home[first]
         self.costs = costs.take(first)
+        self.obligations = obligations.take(first)
+        self.rotations = self.obligations.rotations
         rates = self.costs.rate * density[first], density[first] * self.skeleton.toll.any()
         ends = origin[first], destination[first]
         self.trips = Trips(*ends, kind[first], self.size, *rates, np.zeros(len(first)))
@@ -106,6 +126,7 @@ class Problem:
         if ratio is not None:
             limit = ratio * self.pool.length[self.home] * (1 + ROUNDING)
             self.longest = np.where(self.home == NOWHERE, math.inf, limit)
+        self.longest[self.obligations.keeps_route] = -1
 
     def _add_first_columns(self) -> None:
         everyone = np.arange(len(self))
@@ -117,17 +138,37 @@ class Problem:
         no_prices = np.zeros(len(self.skeleton.tail))
         weightless = replace(self.by_money, size=np.zeros(len(self)))
         found = self.finder.cheapest(weightless, no_prices, no_prices)
-        self.direct = self.add(everyone, self.pool.add_found(found))
-        self.reachable = np.isfinite(found.cost)
+        has_a_way = np.isfinite(found.cost) & ~self.obligations.keeps_route
         can_stay = (self.home != NOWHERE) & self.fits(self.stay, self.rows.room)
-        self.stranded = ~self.reachable & ~can_stay
+        self.stranded = self._with_stranded_partners(~has_a_way & ~can_stay)
+        self.reachable = has_a_way & ~self.stranded
         self.firm = self.costs.firm & ~self.stranded
+        direct_routes = np.where(self.reachable, self.pool.add_found(found), NOWHERE)
+        self.direct = self.add(everyone, direct_routes)
+
+    def _with_stranded_partners(self, stranded: Array) -> Array:
+        """Where no lot of one member can run, no lot of its rotation can."""
+        hopeless = np.flatnonzero(self.rotations.sum_by_member(~stranded) == 0)
+        return stranded | self.rotations.with_partners(np.isin(self.rotations.member, hopeless))
 
     def _add_side_rows(self, options: Options) -> None:
         rows = self.rows
         if options.max_moves is not None and options.max_moves < self.count.sum():
             rows.add(side_rows.move_limit(options.max_moves, self.size, self.tons))
+        if len(self.rotations):
+            rows.add(side_rows.even_losses(self.rotations, self.size, self.tons))
+        must_run = np.where(self.obligations.must_run, 0, NO_GROUP)
+        self.must_run_rows = self._add_loss_limits(must_run, share=0)
+        self.group_rows = self._add_loss_limits(self.obligations.group, share=1)
         self.lost_row = rows.add(side_rows.firm_loss_limit(self.tons, self.count, self.firm)).start
+
+    def _add_loss_limits(self, group: Array, share: float) -> slice:
+        """Add a row for each group, which may lose this share of its traffic."""
+        counted = group != NO_GROUP
+        if not counted.any():
+            return slice(0, 0)
+        traffic = np.bincount(group[counted], (self.size * self.count)[counted])
+        return self.rows.add(side_rows.loss_limits(group, self.size, self.tons, share * traffic))
 
     def __len__(self) -> int:
         return len(self.count)
@@ -221,6 +262,11 @@ class Problem:
         item = self.columns.item[columns]
         return np.where(self.firm[item] & self.drops(columns), self.tons[item], 0.0)
 
+    def within_detour_limit(self, columns: Array) -> Array:
+        """For each column: is it no new route, or one that is short enough for its item?"""
+        km = self.pool.length[self.columns.route[columns]]
+        return (km <= self.longest[self.columns.item[columns]]) | ~self.moves(columns)
+
     def use(self, columns: Array, rows: Array | None = None) -> csr_array:
         """Columns by rows: what one lot takes of each row, or only of these rows."""
         draws = self.rows.draws if rows is None else self.rows.draws[:, rows]
@@ -280,10 +326,10 @@ class Problem:
         item = self.columns.item[columns]
         route = self.columns.route[columns]
         wide_enough = self.pool.narrowest(route, self.rows.width(room)) >= self.size[item]
-        allowed = self.pool.length[route] <= self.longest[item]
+        allowed = self.within_detour_limit(columns)
         if self.limits_moves:
-            allowed &= self.rows.admit_a_move(room)[item]
-        return wide_enough & (allowed | ~self.moves(columns))
+            allowed &= self.rows.admit_a_move(room)[item] | ~self.moves(columns)
+        return wide_enough & allowed
 
     def value(self, columns: Array, prices: Array) -> Array:
         """Each column's cost, plus the price of the room that it takes."""

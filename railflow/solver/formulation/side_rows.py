@@ -14,7 +14,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from railflow.model.rotations import Rotations
 from railflow.model.routes import Array
+from railflow.model.track import tolerance
 
 LOT_NOISE = 1e-6  # of one lot: what a row that counts lots may be overfilled by
 TONS_NOISE = 2e-14  # of a sum of tons: its rounding
@@ -65,6 +67,46 @@ def firm_loss_limit(lot_tons: Array, lot_count: Array, firm: Array) -> SideRows:
         tolerance=np.array([min(TONS_NOISE * all_tons, lot_tons.min() / 2)]),
         tons_per_unit=np.ones(1),
         if_dropped=_one_row(np.where(firm, lot_tons, 0.0)),
+    )
+
+
+def loss_limits(group: Array, lot_size: Array, lot_tons: Array, most_lost: Array) -> SideRows:
+    """Each group drops at most so much, in units of capacity. An item of group -1 is in none."""
+    items = np.flatnonzero(group >= 0)
+    entries = (lot_size[items], (items, group[items]))
+    return SideRows(
+        room=most_lost,
+        tolerance=np.minimum(tolerance(most_lost), lot_size.min()) / 2,
+        tons_per_unit=np.full(len(most_lost), (lot_tons / lot_size).max()),
+        if_dropped=csr_array(entries, (len(group), len(most_lost))),
+    )
+
+
+def even_losses(rotations: Rotations, lot_size: Array, lot_tons: Array) -> SideRows:
+    """The members of each rotation drop the same number of lots.
+
+    They stand in a ring, with one row for each: it drops no more lots than the next.
+    """
+    rotation = rotations.rotation_of_member
+    ring = np.argsort(rotation, kind="stable")
+    is_first = np.diff(rotation[ring], prepend=-1) != 0
+    is_last = np.roll(is_first, -1)
+    previous = np.empty(len(ring), int)  # for each member
+    previous[ring] = np.roll(ring, 1)
+    previous[ring[is_first]] = ring[is_last]
+
+    unit = _lot_unit(lot_size)
+    items = np.flatnonzero(rotations.tied)
+    member = rotations.member[items]
+    shape = (len(lot_size), len(rotation))
+    in_own_row = csr_array((np.full(len(items), unit), (items, member)), shape)
+    in_previous_row = csr_array((np.full(len(items), unit), (items, previous[member])), shape)
+    return SideRows(
+        room=np.zeros(len(rotation)),
+        tolerance=np.full(len(rotation), LOT_NOISE * unit),
+        tons_per_unit=np.bincount(rotation)[rotation] * lot_tons.max() / unit,
+        if_dropped=in_own_row - in_previous_row,
+        joint=True,
     )
 
 

@@ -7,6 +7,12 @@ gives the same plan on any machine unless its deadline cuts it short.
 
 from dataclasses import dataclass, field
 
+from railflow.solver.parameters.formulation import (
+    AimParameters,
+    FairnessParameters,
+    GreedyParameters,
+    TimeShares,
+)
 from railflow.solver.parameters.patience import PATIENCE, Patience
 
 
@@ -19,6 +25,11 @@ class Parameters:
 
     patience: Patience = field(default=PATIENCE["normal"])
     """When the search gives up."""
+
+    aims: AimParameters = field(default_factory=AimParameters)
+    greedy: GreedyParameters = field(default_factory=GreedyParameters)
+    fairness: FairnessParameters = field(default_factory=FairnessParameters)
+    time_shares: TimeShares = field(default_factory=TimeShares)
 
 
 # `Options.parameters` starts from these. Tests and benchmarks replace them to try other values.
