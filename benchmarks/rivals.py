@@ -16,6 +16,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from railflow.model.routes import Array, Routes
+from railflow.model.terms import Term
 
 MOST_VARIABLES = 5_000_000  # a larger arc-flow model takes gigabytes before its solver starts
 
@@ -48,7 +49,8 @@ class Freight:
         track, costs = network.track, Costs.of(network, "generalized")
         self.origin, self.destination = network.origin[free], network.destination[free]
         self.volume, self.draw = network.volume[free], network.draw[free]
-        self.rate, self.kind = costs.rate[free], network.admission.kind[free]
+        self.rates = costs.rates.take(free)
+        self.rate, self.kind = costs.rates[Term.HAUL][free], network.admission.kind[free]
         self.unserved = np.where(costs.firm, costs.nominal, costs.unserved)[free]
         self.todays_cost = float(costs.haul(network)[free] @ self.volume)
 
@@ -69,8 +71,10 @@ class Freight:
         for each, usable in zip(graphs, self.usable, strict=True):
             for section in np.flatnonzero(usable).tolist():
                 # A node within each section keeps parallel ones apart.
-                each.add_edge(int(graph.tail[section]), ~section, km=graph.cost_km[section])
-                each.add_edge(~section, int(graph.head[section]), km=0)
+                each.add_edge(
+                    int(graph.ends.tail[section]), ~section, km=graph.measures[Term.HAUL][section]
+                )
+                each.add_edge(~section, int(graph.ends.head[section]), km=0)
         owners = np.flatnonzero(self.today.sizes).tolist()
         routes = [self.today[shipment] for shipment in owners]
         for shipment in np.argsort(-self.volume).tolist():
@@ -84,7 +88,7 @@ class Freight:
                     routes.append(~np.array(nodes[1::2]))
             except (nx.NetworkXNoPath, nx.NodeNotFound):
                 continue
-        passes = Routes.from_lists(routes).matrix(len(graph.tail))
+        passes = Routes.from_lists(routes).matrix(len(graph))
         owner, count = np.array(owners, int), len(self.volume)
         everyone = np.append(owner, np.arange(count))
         choose = sparse.csr_array((np.ones(len(everyone)), (everyone, np.arange(len(everyone)))))
@@ -95,20 +99,20 @@ class Freight:
         graph, stations = self.graph, len(self.graph.track.stations)
         owner, section = np.nonzero(self.usable[self.kind])
         flows, everyone = len(owner), np.append(owner, np.arange(len(self.volume)))
-        tails = everyone * stations + np.append(graph.tail[section], self.origin)
-        heads = everyone * stations + np.append(graph.head[section], self.destination)
+        tails = everyone * stations + np.append(graph.ends.tail[section], self.origin)
+        heads = everyone * stations + np.append(graph.ends.head[section], self.destination)
         rows = np.unique(np.append(tails, heads), return_inverse=True)[1]
         signs = np.repeat([1.0, -1.0], len(everyone))
         balance = sparse.csr_array((signs, (rows, np.tile(np.arange(len(everyone)), 2))))
         supply = balance[:, flows:] @ np.ones(len(self.volume))
-        passes = Routes.from_sizes(np.ones(flows, int), section).matrix(len(graph.tail))
+        passes = Routes.from_sizes(np.ones(flows, int), section).matrix(len(graph))
         return self._model(owner, passes, balance, supply)
 
     def _model(
         self, owner: Array, passes: sparse.csr_array, equations: sparse.csr_array, sums: Array
     ) -> Model:
         """Each variable takes its `owner` over some sections; the last ones drop a shipment."""
-        haul = self.rate[owner] * (passes @ self.graph.cost_km) + passes @ self.graph.toll
+        haul = self.rates.take(owner).dot(self.graph.measures.apply(passes.dot))
         cost = np.append(haul * self.volume[owner], self.unserved * self.volume)
         use = (sparse.diags_array(self.draw[owner]) @ passes @ self.draws).T.tocsr()
         use.resize(len(self.room), len(cost))

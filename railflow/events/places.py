@@ -151,7 +151,9 @@ class Places:
         if self._arcs(start, end) or self._arcs(end, start):
             return self._between(start, end, one_way)
         track = self.track
-        way = Ways(track).leaving(start, np.where(track.exists, track.length, np.inf)).way_to(end)
+        # This names the place of an event, which no train needs to run.
+        ways = Ways(track.without_turns)
+        way = ways.leaving(start, np.where(track.exists, track.length, np.inf)).way_to(end)
         if not len(way):
             first, last = track.stations[[start, end]]
             raise UnknownPlace(f"no way leads from {first} to {last}. Check the path's stations.")

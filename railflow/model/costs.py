@@ -30,10 +30,6 @@ class Costs:
         nominal = prohibitive_cost(network, rates, move_cost)
         return cls(rates, np.isnan(stated), np.nan_to_num(stated), nominal)
 
-    @property
-    def rate(self) -> Array:
-        return self.rates[Term.HAUL]
-
     def take(self, shipments: Array) -> "Costs":
         rates = self.rates.take(shipments)
         return Costs(rates, self.firm[shipments], self.unserved[shipments], self.nominal)
@@ -44,7 +40,7 @@ class Costs:
 
     def haul(self, network: Network) -> Array:
         """What a ton of each shipment costs on its route; 0 where it has none."""
-        return self.rates.dot(network.track.measure(network.routes))
+        return self.rates.dot(network.route_measures)
 
     def on_routes(self, track: Track, routes: Routes, shipments: Array | int) -> Array:
         """What a ton of each of these shipments, or of the one, costs on each of the routes."""
@@ -55,7 +51,7 @@ class Costs:
 
         The measures are subtracted first, so that a small change of a long route keeps its digits.
         """
-        today = network.track.measure(network.routes).take(shipments)
+        today = network.route_measures.take(shipments)
         return self.rates.take(shipments).dot(network.track.measure(routes).minus(today))
 
 
@@ -81,16 +77,24 @@ def rates_of(network: Network, cost: str) -> Terms:
         rates[Term.TIME] = an_hour
     rates[Term.TOLL] = np.broadcast_to(1.0, len(table))
     if network.track.has_turns:
-        rates[Term.REVERSAL] = (network.settings.reversal_cost or 0) * (
-            network.draw / network.volume
-        )
+        rates[Term.REVERSAL] = network.reversal_cost * (network.draw / network.volume)
     return Terms(rates)
 
 
-def longest_measures(track: Track, per_arc: Terms, arcs: int) -> Terms:
-    """Measures that no route exceeds: of all these arcs, with a reversal after each."""
-    reversals = track.per_reversal.times(arcs)
-    return Terms({term: per_arc[term].sum() + reversals[term] for term in per_arc})
+def plain_rates(network: Network) -> Terms:
+    """The rates of one ton that has no costs of its own, in a train of average weight."""
+    rates = {
+        Term.HAUL: network.settings.unit_cost,
+        Term.TOLL: 1.0,
+        Term.REVERSAL: network.reversal_cost / network.tons_a_unit,
+    }
+    return Terms({term: np.array([rate]) for term, rate in rates.items()})
+
+
+def longest_measures(track: Track, per_line: Terms) -> Terms:
+    """Measures that no route exceeds: of all these arcs or sections, with a reversal after each."""
+    reversals = track.per_reversal.times(len(per_line[Term.HAUL]) if track.has_turns else 0)
+    return Terms({term: per_line[term].sum() + reversals[term] for term in reversals})
 
 
 def dearest_route(rates: Terms, *measures: Terms) -> float:
@@ -106,7 +110,7 @@ def prohibitive_cost(network: Network, rates: Terms, move_cost: float = 0) -> fl
     track = network.track
     # Only where there are turns may a route take a link both ways.
     per_arc = track.per_arc if track.has_turns else track.per_arc.take(slice(None, None, 2))
-    longest = longest_measures(track, per_arc, len(track.row))
-    dearest = dearest_route(rates, longest, network.track.measure(network.routes))
+    longest = longest_measures(track, per_arc)
+    dearest = dearest_route(rates, longest, network.route_measures)
     dearest += move_cost / network.volume.min(initial=math.inf)
     return 10.0 ** math.ceil(math.log10(100 * dearest)) if dearest else 1.0

@@ -1,10 +1,11 @@
 """Every pair of arcs that meet at a station, and whether a train can run from one to the other."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from railflow.model.routes import Array, Routes
+from railflow.model.turns import BANNED, REVERSE, Turns
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,13 +21,8 @@ class Meetings:
     banned: Array  # for each meeting
 
     @classmethod
-    def of(
-        cls, tail: Array, head: Array, reversing: tuple[Array, Array], banned: tuple[Array, Array]
-    ) -> "Meetings":
-        """`reversing` and `banned` are pairs of an arriving and a leaving arc.
-
-        Leaving by the link of arrival is banned too, unless it is among the `reversing`.
-        """
+    def of(cls, tail: Array, head: Array, turns: Turns) -> "Meetings":
+        """Leaving by the link of arrival is banned, unless the `turns` say otherwise."""
         arcs = np.arange(len(tail))
         by_tail = np.argsort(tail, kind="stable")
         rank = np.empty(len(tail), np.int32)
@@ -37,11 +33,14 @@ class Meetings:
 
         meetings = cls(first, rank, np.zeros(count, bool), np.zeros(count, bool))
         meetings.banned[meetings.number(arcs, arcs ^ 1)] = True
-        meetings.banned[meetings.number(*reversing)] = False
-        meetings.banned[meetings.number(*banned)] = True
-        meetings.reverses[meetings.number(*reversing)] = True
-        meetings.reverses[meetings.banned] = False
+        listed = meetings.number(turns.arriving, turns.leaving)
+        meetings.banned[listed] = turns.kind == BANNED
+        meetings.reverses[listed] = turns.kind == REVERSE
         return meetings
+
+    def of_lines(self, first_arc: Array, last_arc: Array) -> "Meetings":
+        """The same turns, looked up by the numbers of lines with these first and last arcs."""
+        return replace(self, first=self.first[last_arc], rank=self.rank[first_arc])
 
     def number(self, arriving: Array, leaving: Array) -> Array:
         """The number of the meeting of each pair of arcs, which must meet."""

@@ -9,16 +9,19 @@ import numpy as np
 import pandas as pd
 
 from railflow.model.admission import Admission
+from railflow.model.meetings import Meetings
 from railflow.model.notice import ColumnUse, Notice
 from railflow.model.presentable import Presentable
 from railflow.model.routes import Array, Routes
 from railflow.model.settings import FORMAT_VERSION, Settings
+from railflow.model.terms import Term, Terms
 from railflow.model.track import Track
 from railflow.model.turns import Legs, Turns, no_turns, resolve_turns, with_sharp_turns
 
 if TYPE_CHECKING:
     import networkx as nx
 
+REVERSAL_KM = 30  # of haul, which a reversal is assumed to cost
 _TABLES = {"links": "link_table", "shipments": "shipment_table", "stations": "station_table"}
 
 
@@ -154,14 +157,30 @@ class Network(Presentable):
 
     @cached_property
     def track(self) -> Track:
-        return Track.from_tables(
+        track = Track.from_tables(
             self.station_table,
             self.link_table,
             reserved=self.column("links.reserved", 0.0),
             cost_factor=self.column("links.cost_factor", 1.0),
             toll=self.column("links.toll", 0.0),
             yard_capacity=self.column("stations.capacity", np.inf),
+            hours=self._link_hours(),
         )
+        turns = self.resolved_turns
+        has_speeds = not self.applied.isdisjoint({"links.speed", "links.minutes"})
+        values_time = bool((self.shipment_table["time_cost"] > 0).any())
+        return replace(
+            track,
+            meetings=turns and Meetings.of(track.tail, track.head, turns),
+            reversal_hours=self.settings.reversal_minutes / 60,
+            prices_time=values_time and (has_speeds or turns is not None),
+        )
+
+    def _link_hours(self) -> Array:
+        """From a link's `minutes`, or else its `speed`, or else the network's; NaN without any."""
+        stated = self.column("links.minutes", np.nan) / 60
+        speed = self.column("links.speed", self.settings.speed or np.nan)
+        return np.where(np.isnan(stated), self.link_table["length"].to_numpy(float) / speed, stated)
 
     @cached_property
     def admission(self) -> Admission:
@@ -260,14 +279,32 @@ class Network(Presentable):
         return self.routes.total(self.track.length)
 
     @cached_property
-    def route_cost_km(self) -> Array:
-        plain = "links.cost_factor" not in self.applied
-        return self.route_length if plain else self.routes.total(self.track.cost_km)
+    def route_measures(self) -> Terms:
+        """What the cost of each shipment's route is worked out from."""
+        if self.track.costs_by_km:
+            return Terms({Term.HAUL: self.route_length})
+        return self.track.measure(self.routes)
 
     @cached_property
-    def route_toll(self) -> Array:
-        free = "links.toll" not in self.applied
-        return np.zeros(len(self.routes)) if free else self.routes.total(self.track.toll)
+    def reversal_cost(self) -> float:
+        """For one unit of capacity. Unless it is stated, an average one's haul over 30 km."""
+        if self.settings.reversal_cost is not None:
+            return self.settings.reversal_cost
+        return REVERSAL_KM * self.settings.unit_cost * self.tons_a_unit
+
+    @cached_property
+    def tons_a_unit(self) -> float:
+        """The volume in an average unit of capacity: that of a train, or else 1."""
+        if len(self.volume):
+            return float(self.volume.sum() / self.draw.sum())
+        counts_trains = self.settings.capacity_unit != self.settings.volume_unit
+        return (self.settings.train_load or 1.0) if counts_trains else 1.0
+
+    @cached_property
+    def co2_rail(self) -> Array:
+        """The grams that a ton-km of each shipment emits; NaN where nothing says."""
+        default = self.settings.co2_rail
+        return self.column("shipments.co2_rail", np.nan if default is None else default)
 
     @cached_property
     def load(self) -> Array:

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from railflow.model.graph import Lines, RouteGraph
 from railflow.model.meetings import Meetings
 from railflow.model.routes import Array, Routes
 from railflow.model.terms import Term, Terms
@@ -61,7 +62,7 @@ class Track:
         cost_factor: Array,
         toll: Array,
         yard_capacity: Array,
-        hours: Array | None = None,
+        hours: Array,
     ) -> "Track":
         index = pd.Index(stations["id"])
         ends = np.column_stack([index.get_indexer(links[end]) for end in ("from", "to")])
@@ -86,7 +87,7 @@ class Track:
             head=ends[:, ::-1].ravel(),
             length=np.repeat(length, 2),
             cost_factor=np.repeat(cost_factor, 2),
-            hours=np.full(len(row), np.nan) if hours is None else np.repeat(hours, 2),
+            hours=np.repeat(hours, 2),
             toll=np.repeat(toll, 2),
             exists=exists,
             row=row,
@@ -102,6 +103,12 @@ class Track:
     def without_turns(self) -> "Track":
         """The same track, on which a train may turn any corner for nothing."""
         return replace(self, meetings=None) if self.has_turns else self
+
+    @cached_property
+    def graph(self) -> RouteGraph:
+        """The route graph whose lines are the arcs, open or not, between all stations."""
+        lines = Lines(self.tail, self.head, self.through, self.meetings)
+        return RouteGraph.of(lines, np.arange(len(self.stations)))
 
     @cached_property
     def per_arc(self) -> Terms:
@@ -131,10 +138,6 @@ class Track:
     def costs_by_km(self) -> bool:
         """Is the shortest route always the cheapest?"""
         return len(self.per_arc) == 1 and bool((self.cost_factor == 1).all())
-
-    @property
-    def cost_km(self) -> Array:
-        return self.per_arc[Term.HAUL]
 
     def measure(self, routes: Routes) -> Terms:
         """The measures of each route, which the freight's rates turn into its cost."""

@@ -1,4 +1,7 @@
-"""Plain searches on the whole track. The solver has quicker ones on the merged graph."""
+"""Single searches on the route graph of the whole track.
+
+The solver's many searches are quicker on the merged graph: see `railflow.routing.finder`.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -9,113 +12,142 @@ import pandas as pd
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
+from railflow.model.graph import NO_LINE, RouteGraph
 from railflow.model.routes import Array
+from railflow.model.terms import Terms
 from railflow.model.track import Track
 
 
 @dataclass(frozen=True, eq=False)
 class Tree:
-    """The cheapest ways between a root and every node. `near` is an arc's end towards the root."""
+    """The cheapest ways from a root to every node of a graph, or from every node to the root."""
 
-    cost: Array
-    arc: Array  # for each node: its first arc towards the root, or -1
-    near: Array
-    far: Array
+    graph: RouteGraph
+    cost: Array  # for each node
+    parent: Array  # for each node: the next one towards the root; negative where there is none
+    towards: bool
 
-    @cached_property
-    def parent(self) -> Array:
-        return np.where(self.arc < 0, -1, self.near[self.arc])
+    @property
+    def near(self) -> Array:
+        """For each edge, its end on the side of the root."""
+        return self.graph.head if self.towards else self.graph.tail
 
-    def way_to(self, node: int) -> Array:
-        """The arcs from the root to a node; none where there is no way."""
-        arc, parent = self._lists
-        found = []
-        while arc[node] >= 0:
-            found.append(arc[node])
+    @property
+    def far(self) -> Array:
+        return self.graph.tail if self.towards else self.graph.head
+
+    def way_to(self, station: int) -> Array:
+        """The arcs from the root to a station; none where there is no way."""
+        return self.way_to_node(int(self.graph.end[station]))
+
+    def way_to_node(self, node: int) -> Array:
+        parent, line = self._lists
+        arcs = []
+        while parent[node] >= 0:
+            if line[node] != NO_LINE:
+                arcs.append(line[node])
             node = parent[node]
-        return np.array(found[::-1], int)
+        return np.array(arcs[::-1], int)
 
     @cached_property
     def _lists(self) -> tuple[list[int], list[int]]:
-        return self.arc.tolist(), self.parent.tolist()
+        """For each node, its parent and the line between them."""
+        in_tree = self.parent[self.far] == self.near
+        line = np.full(self.graph.nodes, NO_LINE)
+        line[self.far[in_tree]] = self.graph.line[in_tree]
+        return self.parent.tolist(), line.tolist()
 
 
 class Ways:
-    """The track as a graph in which an arc of infinite weight is barred.
-
-    Routes arrive at the node of a station's number, and leave from `departure[station]`. That is
-    another node where they may not pass.
-    """
+    """Searches over the arcs of a track, which follow its turns. An infinite weight bars an arc."""
 
     def __init__(self, track: Track) -> None:
-        ends_only = np.flatnonzero(~track.through)
-        self.departure = np.arange(len(track.stations))
-        self.departure[ends_only] = len(track.stations) + np.arange(len(ends_only))
-        self.nodes = len(track.stations) + len(ends_only)
-        self.tail, self.head = self.departure[track.tail], track.head
-        self._pairs = {towards: self._paired(*self._ends(towards)) for towards in (False, True)}
+        self.track = track
+        self.graph = track.graph
 
-    def graph(self, weight: Array, *, towards: bool = False) -> csr_array:
-        """For SciPy, which wants one arc between two nodes: the cheapest of those in parallel."""
-        order, first, heads, starts = self._pairs[towards]
-        least = np.minimum.reduceat(weight[order], first) if len(first) else np.empty(0)
-        return csr_array((least, heads, starts), shape=(self.nodes, self.nodes))
+    def edge_costs(self, rates: Terms, usable: Array) -> Array:
+        """The cost of each edge at one shipment's rates; infinite where the arc is not usable."""
+        per_arc = np.where(usable, rates.dot(self.track.per_arc), np.inf)
+        return self.graph.on_edges(per_arc) + self.graph.reverses * rates.dot(
+            self.track.per_reversal
+        )
 
-    def leaving(self, station: int, weight: Array) -> Tree:
-        """The cheapest ways from a station."""
-        return self.tree(self.departure[station], weight)
+    def cheapest(self, origin: int, destination: int, rates: Terms, usable: Array) -> Array:
+        """The arcs of the cheapest route at one shipment's rates; none if there is no route."""
+        tree = self.tree(self.graph.start[origin], self.edge_costs(rates, usable))
+        return tree.way_to(destination)
 
-    def tree(self, root: int, weight: Array, *, towards: bool = False) -> Tree:
-        """The cheapest ways from a node, or towards it."""
-        near, far = self._ends(towards)
-        graph = self.graph(weight, towards=towards)
-        cost, parent = dijkstra(graph, indices=root, return_predecessors=True)
-        taken = np.flatnonzero((parent[far] == near) & (cost[near] + weight <= cost[far]))[::-1]
-        arc = np.full(self.nodes, -1)
-        arc[far[taken]] = taken
-        return Tree(cost, arc, near, far)
+    def leaving(self, station: int, per_arc: Array) -> Tree:
+        """The ways of least weight from a station. Reversals weigh nothing."""
+        return self.tree(self.graph.start[station], self.graph.on_edges(per_arc))
+
+    def tree(self, root: int, per_edge: Array, *, towards: bool = False) -> Tree:
+        """The ways of least weight from a node, or towards it."""
+        graph = self.graph
+        matrix = graph.reversed_matrix(per_edge) if towards else graph.matrix(per_edge)
+        cost, parent = dijkstra(matrix, indices=root, return_predecessors=True)
+        return Tree(graph, cost, parent, towards)
 
     def joins(self, usable: Array, origins: Array, destinations: Array) -> Array:
-        """For each pair of stations: does a way over the usable arcs lead from one to the other?"""
-        tail, head = self.tail[usable], self.head[usable]
-        number, part = connected_components(graph_of(tail, head, self.nodes), connection="strong")
-        start, end = part[self.departure[origins]], part[destinations]
+        """For each pair of stations: does a way over the usable arcs lead from one to the other?
+
+        Nodes of one strongly connected component reach each other. For the other pairs, the small
+        graph of the components is searched.
+        """
+        graph = self.graph
+        is_open = graph.on_edges(usable, True).astype(bool)
+        tail, head = graph.tail[is_open], graph.head[is_open]
+        count, component = connected_components(
+            graph_of(tail, head, graph.nodes), connection="strong"
+        )
+        start = component[graph.start[origins]]
+        end = component[graph.end[destinations]]
         joined = start == end
-        apart = part[tail] != part[head]
-        between = graph_of(part[tail[apart]], part[head[apart]], number)
-        doubtful = np.flatnonzero(~joined & (np.diff(between.indptr)[start] > 0))
+
+        apart = component[tail] != component[head]
+        between = graph_of(component[tail[apart]], component[head[apart]], count)
+        has_way_out = np.diff(between.indptr) > 0
+        doubtful = np.flatnonzero(~joined & has_way_out[start])
+        if self.track.has_turns and len(doubtful):
+            # Starts and ends are components of their own, and most of them adjoin the largest.
+            hub = np.bincount(component).argmax()
+            via_hub = _reached(csr_array(between.T), hub)[start] & _reached(between, hub)[end]
+            joined |= via_hub
+            doubtful = doubtful[~via_hub[doubtful]]
         for group in alike(doubtful, start[doubtful]):
-            reached = breadth_first_order(between, start[group[0]], return_predecessors=False)
-            joined[group] = np.isin(end[group], reached)
+            joined[group] = _reached(between, start[group[0]])[end[group]]
         return joined
 
     def joins_with_room(
         self, usable: Array, room: Array, origins: Array, destinations: Array, draws: Array
     ) -> Array:
-        """As `joins`, where each pair needs its own draw of `room` on every arc."""
+        """As `joins`, where each pair needs its own draw of `room` on every arc.
+
+        A search at the median draw settles the smaller draws that get through, and the larger
+        ones that do not. The rest are searched again in the same manner.
+        """
         joined = np.zeros(len(draws), bool)
         waiting = [np.arange(len(draws))]
-        # One search settles the smaller draws that get through, and the larger ones that do not.
         while waiting:
-            if len(pairs := waiting.pop()):
-                draw = np.sort(draws[pairs])[len(pairs) // 2]
-                roomy = usable & (room >= draw)
-                through = self.joins(roomy, origins[pairs], destinations[pairs])
-                joined[pairs] = through
-                narrowest = room[roomy].min(initial=np.inf)
-                widest_barred = room[usable & ~roomy].max(initial=-np.inf)
-                waiting.append(pairs[through & (draws[pairs] > narrowest)])
-                waiting.append(pairs[~through & (draws[pairs] <= widest_barred)])
+            pairs = waiting.pop()
+            if not len(pairs):
+                continue
+            median = np.sort(draws[pairs])[len(pairs) // 2]
+            roomy = usable & (room >= median)
+            gets_through = self.joins(roomy, origins[pairs], destinations[pairs])
+            joined[pairs] = gets_through
+            narrowest = room[roomy].min(initial=np.inf)
+            widest_barred = room[usable & ~roomy].max(initial=-np.inf)
+            waiting.append(pairs[gets_through & (draws[pairs] > narrowest)])
+            waiting.append(pairs[~gets_through & (draws[pairs] <= widest_barred)])
         return joined
 
-    def _ends(self, towards: bool) -> tuple[Array, Array]:
-        return (self.head, self.tail) if towards else (self.tail, self.head)
 
-    def _paired(self, near: Array, far: Array) -> tuple[Array, Array, Array, Array]:
-        order = np.argsort(near * self.nodes + far, kind="stable")
-        first = np.unique((near * self.nodes + far)[order], return_index=True)[1]
-        starts = np.searchsorted(near[order[first]], np.arange(self.nodes + 1))
-        return order, first, far[order[first]].astype(np.int32), starts.astype(np.int32)
+def _reached(graph: csr_array, root: int) -> Array:
+    """For each node: does a path lead to it from the root?"""
+    reached = np.zeros(graph.shape[0], bool)
+    reached[breadth_first_order(graph, root, return_predecessors=False)] = True
+    return reached
 
 
 def graph_of(tail: Array, head: Array, nodes: int) -> csr_array:
@@ -144,7 +176,7 @@ def least_on_arcs(track: Track, per_row: Array) -> Array:
 
 
 def rows_on(track: Track, arcs: Array) -> Array:
-    """The rows that a route draws on, yards and links in the order that it meets them."""
+    """The rows that a route draws on, yards and links in the order that it first meets them."""
     if not len(arcs):
         return np.empty(0, int)
     onward = np.column_stack([track.row[arcs], track.first_yard + track.head[arcs]])

@@ -7,10 +7,12 @@ import numpy as np
 
 from railflow.model.network import Network
 from railflow.model.routes import Array, Routes
+from railflow.model.terms import Term, Terms
 from railflow.model.track import tolerance
 from railflow.model.ways import Ways, alike, least_on_arcs
-from railflow.routing.finder import Finder, Trips
+from railflow.routing.finder import Finder
 from railflow.routing.skeleton import Skeleton
+from railflow.routing.trips import Trips
 from railflow.wording import tidy
 
 
@@ -117,7 +119,7 @@ class Barriers:
         network, waiting = self.network, ~self.network.running
         ends = np.append(network.origin[waiting], network.destination[waiting])
         skeleton = Skeleton.around(self.track, ends, Routes.empty(0))
-        return skeleton, Finder(skeleton, [self.track.exists], ends)
+        return skeleton, Finder(skeleton, [self.track.exists])
 
     def _cheapest(
         self,
@@ -137,7 +139,7 @@ class Barriers:
             zero = np.zeros(len(group), int)
             size = self.draw[group] if with_room else zero - np.inf
             ends = network.origin[group], network.destination[group]
-            trips = Trips(*ends, kind=zero, size=size, rate=zero, toll_rate=zero, km_rate=zero)
+            trips = Trips(*ends, kind=zero, size=size, rates=Terms({Term.HAUL: zero}))
             found = finder.cheapest(trips, skeleton.sections.total(weight(group)), width)
             ways.append(found.routes.take(found.route))
         return skeleton.expand(Routes.concatenate(ways).take(np.argsort(np.concatenate(groups))))

@@ -135,10 +135,8 @@ class _Lot:
         moves = self.moves
         moves.searches_left -= 1
         usable = self.usable & least_on_arcs(moves.track, ~barred_rows)
-        rate = moves.outcome.costs.rate[self.part]
-        weight = np.where(usable, rate * moves.track.cost_km + moves.track.toll, np.inf)
-        tree = moves.ways.leaving(moves.network.origin[self.part], weight)
-        return tree.way_to(moves.network.destination[self.part])
+        ends = moves.network.origin[self.part], moves.network.destination[self.part]
+        return moves.ways.cheapest(*ends, moves.outcome.costs.rates.take(self.part), usable)
 
     def _move_to(self, route: Array) -> Iterator[Enlargement]:
         """The move, if it is allowed, improves the plan, and lacks room."""
@@ -181,7 +179,7 @@ class _Lot:
         if not len(route):
             return float(self.volume * outcome.costs.unserved[self.part])
         track = self.moves.track
-        a_ton = outcome.costs.rate[self.part] * track.cost_km[route].sum() + track.toll[route].sum()
+        a_ton = outcome.costs.on_routes(track, Routes.from_lists([route]), self.part).item()
         move_cost = 0 if np.array_equal(route, self.today) else outcome.options.move_cost
         return float(self.volume * a_ton + move_cost)
 

@@ -84,10 +84,10 @@ def explain(plan: Plan, shipment: str) -> Explanation:
 def _candidates(plan: Plan, rows: Array) -> list[Array]:
     network, track, first = plan.network, plan.network.track, rows[0]
     start, end, ways = network.origin[first], network.destination[first], Ways(track)
-    admission, a_ton = network.admission, plan.costs.rate[first] * track.cost_km + track.toll
+    admission = network.admission
 
     def cheapest(usable: Array) -> Array:
-        return ways.leaving(start, np.where(usable, a_ton, np.inf)).way_to(end)
+        return ways.cheapest(start, end, plan.costs.rates.take(first), usable)
 
     usable = network.admitted(admission.kind[first]) & track.open
     found = [state.routes[row] for state in (plan.before, network) for row in rows]
@@ -119,8 +119,7 @@ class _Part:
         self.outcome = "moved" if row in plan.moved else "stayed" if len(self.new) else "unserved"
 
     def a_ton(self, route: Array) -> float:
-        rate, track = self.plan.costs.rate[self.row], self.track
-        return float(rate * track.cost_km[route].sum() + track.toll[route].sum())
+        return self.plan.costs.on_routes(self.track, Routes.from_lists([route]), self.row).item()
 
     def full_on(self, route: Array) -> Array:
         rows = rows_on(self.track, route)
@@ -159,7 +158,7 @@ class _Part:
         plan, options = self.plan, self.plan.options
         if self.network.locked[self.row]:
             return "It is locked."
-        plain = not self.track.toll.any() and (self.track.cost_km == self.track.length).all()
+        plain = self.track.costs_by_km
         better, best = ("shorter", "shortest") if plain else ("cheaper", "cheapest")
         if not plan.movable[self.row]:
             text = f"No event touches its route or offers it a {better} one"

@@ -41,9 +41,8 @@ def solve_placing(network: Network, costs: Costs, options: Options, watch: Watch
         return plain.solution
 
     firm = costs.firm & ~locked
-    toll_free = replace(network, applied=network.applied - {"links.toll"})
     tons_only = replace(costs.without_hauls(), firm=locked, unserved=firm.astype(float), nominal=1)
-    service = attempt(toll_free, tons_only, 0.4)
+    service = attempt(network, tons_only, 0.4)
     if service.tons(locked) >= plain.tons(locked):
         return plain.solution
     for price in PRICES:

@@ -43,8 +43,7 @@ class Outcome:
     def cost_changes(self, rows: Array) -> Array:
         """The change in transport cost of these rows; 0 unless one runs both before and after."""
         before, after = self.before, self.network
-        more = after.track.measure(after.routes.take(rows))
-        more = more.minus(before.track.measure(before.routes.take(rows)))
+        more = after.route_measures.take(rows).minus(before.route_measures.take(rows))
         a_ton = self.costs.rates.take(rows).dot(more)
         return np.where(before.running[rows] & after.running[rows], after.volume[rows] * a_ton, 0)
 

@@ -165,12 +165,21 @@ def _routes(network: Network, rows: Array, names: list[list[str]], must_run: Arr
         faults.setdefault(number, "does not arrive at its destination")
     for number in _looping(network, rows, routes):
         faults.setdefault(number, "runs in a loop")
+    sound = np.setdiff1d(np.arange(len(routes)), list(faults))
+    banned = track.banned_turns(routes.take(sound))
+    for index in np.flatnonzero(banned.sizes):
+        faults[sound[index]] = f"takes a banned turn at {track.stations[banned[index][0]]}"
     ids = network.shipment_table["id"]
     _require([f"{ids.iat[rows[number]]} {faults[number]}" for number in sorted(faults)])
     return routes
 
 
 def _looping(network: Network, rows: Array, routes: Routes) -> Array:
+    """The routes that pass a station twice or, where there are turns, a link twice one way."""
+    if network.track.has_turns:
+        arcs = len(network.track.row)
+        passes = np.sort(routes.owners * arcs + routes.arcs)
+        return np.unique(passes[1:][passes[1:] == passes[:-1]] // arcs)
     stations = len(network.track.stations)
     first_visit = np.arange(len(routes)) * stations
     arrivals = np.repeat(first_visit, routes.sizes) + network.track.head[routes.arcs]

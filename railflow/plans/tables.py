@@ -47,6 +47,8 @@ def move_table(outcome: Outcome, entry: Array) -> pd.DataFrame:
         lots=total(lots).astype(int),
         total_change=_tidied(total(money)),
         **{name: total(each) for name, each in train_counts(after, parts).items()},
+        old_reversals=lists(track.reversal_lists(old)),
+        new_reversals=lists(track.reversal_lists(new)),
     )
 
 

@@ -40,7 +40,9 @@ def stated_routes(rows: InputTable, network: Network, stations: Directory) -> Ro
 
 class _Reader:
     def __init__(self, rows: InputTable, network: Network, stations: Directory) -> None:
-        self.network, self.track, self.stations = network, network.track, stations
+        self.network = network
+        self.track = network.track
+        self.stations = stations
         blanks = {dash for dash in DASHES if dash not in self.track.links}
         self.by_stations, self.by_links = (
             objects("" if len(text) < 3 and text in blanks else text for text in rows.text(name))
@@ -53,7 +55,9 @@ class _Reader:
     def read(self) -> Routes:
         """First the hops between neighbours, batch by batch, and then all gaps at once."""
         named = np.where(self.by_links == "", self.by_stations, "")
-        arcs, sizes, gaps = array("i"), [], []  # an array grows in place, without a second copy
+        arcs = array("i")  # which grows in place, without a second copy
+        sizes = []
+        gaps = []
         for first in range(0, len(named), _BATCH):
             batch, open_gaps = self._hops(first, named[first : first + _BATCH])
             arcs.frombytes(batch.arcs.tobytes())
@@ -97,7 +101,8 @@ class _Reader:
 
     def _stops(self, first: int, texts: Array) -> Routes:
         """The stations of each route, in the place of arcs; none where it is faulty."""
-        stops, network = self.plain.read(texts.tolist()), self.network
+        network = self.network
+        stops = self.plain.read(texts.tolist())
         rows = slice(first, first + len(texts))
         ends = np.append(stops.arcs, -1)
         sound = ends[stops.starts[:-1]] == network.origin[rows]
@@ -151,10 +156,36 @@ class _Reader:
         arcs = np.repeat(routes.arcs, widths)
         arcs[arcs < 0] = ways.arcs
         added = np.bincount(rows, ways.sizes - 1, len(routes)).astype(np.int64)
-        return Routes.from_sizes(routes.sizes + added, arcs)
+        filled = Routes.from_sizes(routes.sizes + added, arcs)
+        if self.track.has_turns and not self.faults:
+            return self._round_banned_turns(routes, filled, gaps)
+        return filled
+
+    def _round_banned_turns(self, stated: Routes, filled: Routes, gaps: Array) -> Routes:
+        """Fill the gaps again, where the shortest ways across them led to a banned turn."""
+        gap_rows, _, gap_ends = gaps.T
+        rows = np.unique(gap_rows)
+        rows = rows[self.track.banned_turns(filled.take(rows)).sizes > 0]
+        origin = self.network.origin
+        rows = rows[np.lexsort((origin[rows], self.group[rows]))]  # so that they share searches
+        stations = self.track.head[stated.arcs]
+        stations[stated.arcs < 0] = gap_ends
+        ends = Routes(stated.starts, stations)
+
+        known: dict[tuple, list[int]] = {}
+        routes = []
+        for row in rows.tolist():
+            steps = list(zip(stated[row].tolist(), ends[row].tolist(), strict=True))
+            key = self.group[row], origin[row], *steps
+            if key not in known:
+                known[key] = self.hops[self.group[row]].with_turns(origin[row], steps)
+            routes.append(known[key] or filled[row])
+        return filled.replace(rows, Routes.from_lists(routes))
 
     def _why_not(self, row: int, start: int, end: int, arc: int) -> str:
-        track, ids, class_ = self.track, self.stations.ids, self.network.admission.classes[row]
+        track = self.track
+        ids = self.stations.ids
+        class_ = self.network.admission.classes[row]
         if arc < 0:
             freight = f" for class {class_!r}" if class_ else ""
             return f"has no way from {ids[start]} to {ids[end]}{freight}. Check it, and the links."
@@ -196,7 +227,8 @@ class _Reader:
 
 
 def _warn_of_broken_limits(rows: InputTable, network: Network, routes: Routes) -> None:
-    admission, broken = network.admission, np.zeros(len(rows), bool)
+    admission = network.admission
+    broken = np.zeros(len(rows), bool)
     for kind, members in pd.Series(admission.kind).groupby(admission.kind).indices.items():
         broken[members] = routes.take(members).total(~network.admitted(kind), np.logical_or)
     if not broken.any():

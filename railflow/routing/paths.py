@@ -2,8 +2,9 @@
 
 import math
 import time
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from itertools import islice, pairwise
+from itertools import combinations, islice
 from numbers import Integral, Real
 
 import numpy as np
@@ -12,14 +13,18 @@ import pandas as pd
 from railflow.errors import InputError, suggest
 from railflow.events.places import Places
 from railflow.keywords import checked_keywords
+from railflow.model.costs import plain_rates
+from railflow.model.graph import NO_LINE
 from railflow.model.network import Network
 from railflow.model.routes import Array, Routes
+from railflow.model.tolerances import ROUNDING
 from railflow.model.track import Track
 from railflow.model.ways import rows_on
 from railflow.routing.skeleton import Skeleton
 from railflow.wording import some
 
 MOST_ROUTES = 10_000
+MOST_NEEDLESS = 300
 SECONDS = 60.0
 
 
@@ -36,6 +41,9 @@ def paths(
     time_limit: float | None = None,
 ) -> pd.DataFrame:
     """The `k` shortest loop-free routes over open links that admit the freight.
+
+    Where the network has turns, the routes follow them, and pass a station twice if that avoids a
+    ban or a reversal.
 
     Parameters
     ----------
@@ -55,8 +63,9 @@ def paths(
     DataFrame
         Each row has `length`, the `bottleneck` (the link or yard with least spare capacity), its
         `capacity` and what is `spare` under the routes that the network has, the `route` and
-        `links` as lists of ids, and the `cost` of a ton at the network's unit cost. Where the time
-        ran out first, `attrs["stopped"]` is "time limit".
+        `links` as lists of ids, the `cost` of a ton at the network's unit cost, the stations of
+        its `reversals`, and its `hours` (NaN without speeds). Where the time ran out first,
+        `attrs["stopped"]` is "time limit".
 
     Examples
     --------
@@ -65,7 +74,8 @@ def paths(
     >>> found.length.tolist(), found.bottleneck.tolist()
     ([726.0, 837.0], ['2-5', '2-3'])
     """
-    places, track = Places.of(network), network.track
+    places = Places.of(network)
+    track = network.track
     start, end = places.station(str(origin)), places.station(str(destination))
     if start == end:
         raise InputError(f"origin and destination are both {origin!r}. Name two stations.")
@@ -75,37 +85,66 @@ def paths(
     deadline = time.monotonic() + seconds
     usable = _admitting(network, kind, needs, limits or {}) & track.open
 
-    found, stopped = [], ""
-    for route in islice(shortest_routes(track, usable, start, end), k):
+    found = []
+    for route in islice(shortest_routes(track, usable, start, end, deadline), k):
         found.append(route)
-        if len(found) < k and time.monotonic() >= deadline:
-            stopped = "time limit"
+        if time.monotonic() >= deadline:
             break
+    ran_out = 0 < len(found) < k and time.monotonic() >= deadline
     table = _table(network, Routes.from_lists(found))
-    table.attrs["stopped"] = stopped
+    table.attrs["stopped"] = "time limit" if ran_out else ""
     return table
 
 
-def shortest_routes(track: Track, usable: Array, start: int, end: int) -> Iterator[Array]:
-    """The arcs of each loop-free route, shortest first."""
+def shortest_routes(
+    track: Track, usable: Array, start: int, end: int, deadline: float = math.inf
+) -> Iterator[Array]:
+    """The arcs of each route, shortest first: Yen's method on the route graph.
+
+    Where there are turns, a route with a loop that it could do without is left out. There may be
+    very many of those, so after `MOST_NEEDLESS` in a row, or at the deadline, the list ends.
+    """
     import networkx as nx
 
     skeleton = Skeleton.around(track, np.array([start, end]), Routes.empty(0))
-    passable = skeleton.sections.total(usable, np.logical_and)
-    passable &= track.through[skeleton.tail] | (skeleton.tail == start)
-    graph = nx.DiGraph()
-    graph.add_nodes_from([start, end])
-    for section in np.flatnonzero(passable).tolist():
-        tail, head = int(skeleton.tail[section]), int(skeleton.head[section])
-        if graph.has_edge(tail, head):  # Yen's method wants a simple graph
-            graph.add_edge(-1 - section, head, length=0)
-            head = -1 - section
-        graph.add_edge(tail, head, length=skeleton.length[section], section=section)
-    if nx.has_path(graph, start, end):
-        for path in nx.shortest_simple_paths(graph, start, end, weight="length"):
-            edges = (graph.edges[hop] for hop in pairwise(path))
-            sections = [edge["section"] for edge in edges if "section" in edge]
-            yield skeleton.sections.take(np.array(sections)).arcs
+    graph = skeleton.graph
+    passable = graph.on_edges(skeleton.sections.total(usable, np.logical_and), True).astype(bool)
+    # Of two routes that are equally long, the one with fewer reversals comes first.
+    weight = graph.on_edges(skeleton.length) + graph.reverses * ROUNDING * skeleton.length.sum()
+    source, target = int(graph.start[start]), int(graph.end[end])
+    simple = nx.DiGraph()
+    simple.add_nodes_from([source, target])
+    edges = (each[passable].tolist() for each in (graph.tail, graph.head, weight))
+    simple.add_weighted_edges_from(zip(*edges, strict=True))
+    if not nx.has_path(simple, source, target):
+        return
+
+    needless = 0
+    for number, path in enumerate(nx.shortest_simple_paths(simple, source, target, "weight")):
+        nodes = np.array(path)
+        lines = graph.line[graph.edges_between(nodes[:-1], nodes[1:])]
+        route = skeleton.sections.take(lines[lines != NO_LINE]).arcs
+        if number == 0 or not _has_needless_loop(track, route):
+            needless = 0
+            yield route
+        elif (needless := needless + 1) >= MOST_NEEDLESS or time.monotonic() >= deadline:
+            return
+
+
+def _has_needless_loop(track: Track, route: Array) -> bool:
+    """Does it come twice to a station, and need no ban and no more reversals to skip the loop?"""
+    stations = [int(track.tail[route[0]]), *track.head[route].tolist()]
+    visits = defaultdict(list)
+    for place, station in enumerate(stations):
+        visits[station].append(place)
+    loops = (pair for places in visits.values() for pair in combinations(places, 2))
+    cut = [np.append(route[:first], route[again:]) for first, again in loops]
+    if not cut:
+        return False
+    routes = Routes.from_lists([route, *cut])
+    reversals = track.reversals(routes).sizes
+    is_as_good = (track.banned_turns(routes).sizes == 0) & (reversals <= reversals[0])
+    return bool(is_as_good[1:].any())
 
 
 def _admitting(network: Network, kind: str, needs: str, limits: Mapping[str, float]) -> Array:
@@ -148,6 +187,8 @@ def _table(network: Network, routes: Routes) -> pd.DataFrame:
             "spare": spare[tight],
             "route": pd.Series(track.station_lists(routes), dtype=object),
             "links": pd.Series(track.link_lists(routes), dtype=object),
-            "cost": routes.total(network.settings.unit_cost * track.cost_km + track.toll),
+            "cost": plain_rates(network).dot(track.measure(routes)),
+            "reversals": pd.Series(track.reversal_lists(routes), dtype=object),
+            "hours": track.running_hours(routes),
         }
     )

@@ -6,74 +6,123 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
+from railflow.model.graph import Lines, RouteGraph
 from railflow.model.routes import Array, Routes
+from railflow.model.terms import Term, Terms
 from railflow.model.track import Track
+from railflow.routing.merging import merged_lines, turning_back
 
 
 @dataclass(frozen=True, eq=False)
 class Skeleton:
     """Junctions and terminals, joined by directed sections. Unused dead ends are left out.
 
-    The last sections have no arcs. Each is the way through one of the `yards`, which every route
-    takes that starts, ends or passes there.
+    A route is a list of sections, and its cost and loads are sums over them. For that, the *lines*
+    may be followed by sections without arcs, which stand for what happens at stations: first one
+    for each of the `yards`, and then, where there are turns, a reversal and a banned turn.
     """
 
     track: Track
-    sections: Routes  # the arcs of each section
-    tail: Array  # stations
-    head: Array
-    begins: Array  # for each arc: the section that begins with it, or -1
-    yards: Array
+    terminals: Array  # the stations where routes start or end
+    lines: Routes  # the arcs of each section that has any
+    yards: Array  # stations
+    has_turn_sections: bool
 
     @classmethod
     def around(
-        cls, track: Track, terminals: Array, routes: Routes, *, yards: bool = False
+        cls, track: Track, terminals: Array, routes: Routes, *, stations: bool = False
     ) -> "Skeleton":
-        """Keep the `terminals`, and whatever it takes to express `routes` in sections."""
-        stations = np.flatnonzero(track.is_yard & yards)
+        """Keep the `terminals`, and whatever it takes to express `routes` in sections.
+
+        With `stations`, yards and turns have sections too.
+        """
+        yards = np.flatnonzero(track.is_yard & stations)
         keep = ~track.through
-        keep[np.concatenate([terminals, stations, _reversals(track, routes)])] = True
-        lines = Routes.from_lists(_sections(track, keep))
-        first, last = lines.arcs[lines.starts[:-1]], lines.arcs[lines.starts[1:] - 1]
-        begins = np.full(len(track.row), -1, np.int32)
-        begins[first] = np.arange(len(lines))
-        sections = Routes.concatenate([lines, Routes.empty(len(stations))])
-        tail, head = np.append(track.tail[first], stations), np.append(track.head[last], stations)
-        return cls(track, sections, tail, head, begins, stations)
+        keep[np.concatenate([terminals, yards, turning_back(track, routes)])] = True
+        lines = merged_lines(track, keep)
+        return cls(track, np.unique(terminals), lines, yards, stations and track.has_turns)
+
+    def __len__(self) -> int:
+        return len(self.sections)
 
     @property
     def first_yard(self) -> int:
-        return len(self.sections) - len(self.yards)
+        return len(self.lines)
+
+    @property
+    def reversal(self) -> int:
+        """The section of a reversal. The one after it is that of a banned turn."""
+        return len(self.lines) + len(self.yards)
 
     @cached_property
+    def sections(self) -> Routes:
+        """The arcs of each section."""
+        at_stations = len(self.yards) + (2 if self.has_turn_sections else 0)
+        return Routes.concatenate([self.lines, Routes.empty(at_stations)])
+
+    @cached_property
+    def ends(self) -> Lines:
+        """The stations at the ends of each line, and the turns there."""
+        track = self.track
+        first_arc = self.lines.arcs[self.lines.starts[:-1]]
+        last_arc = self.lines.arcs[self.lines.starts[1:] - 1]
+        meetings = track.meetings and track.meetings.of_lines(first_arc, last_arc)
+        return Lines(track.tail[first_arc], track.head[last_arc], track.through, meetings)
+
+    @cached_property
+    def graph(self) -> RouteGraph:
+        return RouteGraph.of(self.ends, self.terminals, counted=self.yards)
+
+    @cached_property
+    def sections_of_edges(self) -> Array:
+        """A column for each edge of the graph, with the sections that it stands for, and -1s."""
+        graph = self.graph
+        layers = [graph.line]
+        if len(self.yards):
+            yard_section = np.full(len(self.track.stations), -1)
+            yard_section[self.yards] = self.first_yard + np.arange(len(self.yards))
+            at_origin = graph.on_edges(yard_section[self.ends.tail], -1)
+            layers.append(np.where(graph.departs, at_origin, -1))
+            layers.append(graph.on_edges(yard_section[self.ends.head], -1))
+        if self.has_turn_sections:
+            layers.append(np.where(graph.reverses, self.reversal, -1))
+        return np.array(layers, np.int32)
+
+    @cached_property
+    def measures(self) -> Terms:
+        """Of each section: the terms of the track's cost, and the length."""
+        track = self.track
+        measures = track.per_arc.with_term(Term.LENGTH, track.length).apply(self.sections.total)
+        if self.has_turn_sections:
+            for term, measure in track.per_reversal.items():
+                measures[term][self.reversal] = measure.item()
+        return measures
+
+    @property
     def length(self) -> Array:
-        return self.sections.total(self.track.length)
-
-    @cached_property
-    def cost_km(self) -> Array:
-        return self.sections.total(self.track.cost_km)
-
-    @cached_property
-    def toll(self) -> Array:
-        return self.sections.total(self.track.toll)
+        return self.measures[Term.LENGTH]
 
     def compress(self, routes: Routes) -> Routes:
-        """From routes over arcs to routes over sections, with the yards last."""
-        section = self.begins[routes.arcs]
-        sizes = routes.total((self.begins >= 0).astype(np.int32))
-        lines = Routes.from_sizes(sizes, section[section >= 0])
-        if not len(self.yards):
-            return lines
-        calls = self.track.calls(routes, self.track.is_yard)
-        yards = Routes(calls.starts, self.first_yard + np.searchsorted(self.yards, calls.arcs))
-        in_turn = np.arange(2 * len(routes)).reshape(2, -1).T.ravel()
-        both = Routes.concatenate([lines, yards]).take(in_turn)
-        return Routes(both.starts[::2], both.arcs)
+        """From routes over arcs to routes over sections, with those at stations last."""
+        begins = np.full(len(self.track.row), -1, np.int32)  # the line that begins with each arc
+        begins[self.lines.arcs[self.lines.starts[:-1]]] = np.arange(len(self.lines))
+        line = begins[routes.arcs]
+        lines = Routes.from_sizes(routes.total((begins >= 0).astype(np.int32)), line[line >= 0])
+        sections = lines
+        if len(self.yards):
+            calls = self.track.calls(routes, self.track.is_yard)
+            yards = self.first_yard + np.searchsorted(self.yards, calls.arcs)
+            sections = sections.followed_by(Routes(calls.starts, yards))
+        meetings = self.ends.meetings
+        if meetings and self.has_turn_sections:
+            for section, marked in enumerate([meetings.reverses, meetings.banned], self.reversal):
+                turns = meetings.arrivals(lines, marked)
+                sections = sections.followed_by(turns.renumbered(np.full(len(self), section)))
+        return sections
 
     def expand(self, routes: Routes) -> Routes:
         """From routes over sections to routes over arcs."""
-        arcs = self.sections.take(routes.arcs).arcs
-        return Routes.from_sizes(routes.total(self.sections.sizes), arcs)
+        return routes.expanded(self.sections)
 
     def usable(self, admitted: Array) -> Array:
         """For each section: is it open, and are all its arcs admitted?"""
@@ -84,65 +133,15 @@ class Skeleton:
 
         Returns those rows, and which of them (columns) each section (row) draws on.
         """
-        sections = self.sections
-        section = np.repeat(np.arange(len(sections)), sections.sizes)
-        section = np.append(section, np.arange(self.first_yard, len(sections)))
-        row = np.append(self.track.row[sections.arcs], self.track.first_yard + self.yards)
-        first = np.full(len(room), len(sections))
+        section = np.append(self.lines.owners, np.arange(self.first_yard, self.reversal))
+        row = np.append(self.track.row[self.lines.arcs], self.track.first_yard + self.yards)
+        # At most two sections draw on a row, one in each direction.
+        first = np.full(len(room), len(self))
         last = np.full(len(room), -1)
         np.minimum.at(first, row, section)
         np.maximum.at(last, row, section)
         rows = np.flatnonzero(limited & (last >= 0))
         rows = rows[np.argsort(room[rows], kind="stable")]
-        rows = rows[np.unique(first[rows] * len(sections) + last[rows], return_index=True)[1]]
-        draws = csr_array((np.ones(len(row)), (section, row)), shape=(len(sections), len(room)))
+        rows = rows[np.unique(first[rows] * len(self) + last[rows], return_index=True)[1]]
+        draws = csr_array((np.ones(len(row)), (section, row)), shape=(len(self), len(room)))
         return rows, draws[:, rows]
-
-
-def _reversals(track: Track, routes: Routes) -> Array:
-    """The stations where a stated route turns back."""
-    tail, head = track.tail.astype(np.int32), track.head.astype(np.int32)
-    turns = tail[routes.arcs[:-1]] == head[routes.arcs[1:]]
-    turns[routes.starts[(routes.starts > 0) & (routes.starts < len(routes.arcs))] - 1] = False
-    return track.head[routes.arcs[:-1][turns]]
-
-
-def _sections(track: Track, keep: Array) -> list[list[int]]:
-    tail, head, kept = track.tail.tolist(), track.head.tolist(), keep.tolist()
-    arcs = np.flatnonzero(track.exists).tolist()
-    neighbours: list[set[int]] = [set() for _ in kept]
-    for arc in arcs:
-        neighbours[tail[arc]].add(head[arc])
-        neighbours[head[arc]].add(tail[arc])
-    _prune_dead_ends(neighbours, kept)
-
-    leaving: list[list[int]] = [[] for _ in kept]
-    arriving: list[list[int]] = [[] for _ in kept]
-    for arc in arcs:
-        if head[arc] in neighbours[tail[arc]]:
-            leaving[tail[arc]].append(arc)
-            arriving[head[arc]].append(arc)
-
-    def is_plain(station: int) -> bool:
-        """Does every train that arrives have exactly one way on, and no two the same?"""
-        if kept[station] or len(neighbours[station]) != 2:
-            return False
-        before = sorted(tail[arc] for arc in arriving[station])
-        after = sorted(head[arc] for arc in leaving[station])
-        one_way = len(before) == len(after) == 1 and before != after
-        return one_way or before == after == sorted(neighbours[station])
-
-    plain = [is_plain(station) for station in range(len(kept))]
-    sections = [[arc] for station, out in enumerate(leaving) if not plain[station] for arc in out]
-    for section in sections:
-        while plain[head[arc := section[-1]]]:
-            section.append(next(on for on in leaving[head[arc]] if head[on] != tail[arc]))
-    return sections
-
-
-def _prune_dead_ends(neighbours: list[set[int]], kept: list[bool]) -> None:
-    for station in range(len(kept)):
-        while len(neighbours[station]) == 1 and not kept[station]:
-            inner = neighbours[station].pop()
-            neighbours[inner].discard(station)
-            station = inner

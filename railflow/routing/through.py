@@ -1,4 +1,9 @@
-"""The cheapest ways through one link or yard, and whether they are free of loops."""
+"""The cheapest ways through one link or yard, and whether they are free of loops.
+
+Such a way is a first leg from the origin to the *gate* and a second from there to the destination,
+so two shortest-path trees give it for all pairs of stations. It has a loop if its legs share a node
+of the route graph. Where several ways tie, one without a loop is enough.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,58 +20,84 @@ from railflow.model.ways import Tree, Ways, graph_of
 MOST_STEPS = 20_000  # among ways that tie; beyond that, one of so many counts as free of loops
 
 
-@dataclass(frozen=True, eq=False)
-class Through:
-    """The cheapest ways through one arc or yard: a first leg to `entry`, a second from `exit`."""
+@dataclass(frozen=True)
+class Gate:
+    """An edge of the route graph from `entry` to `exit`, or a single node that is both."""
 
-    ways: Ways
-    weight: Array
     entry: int
     exit: int
-    gate: int
+    edge: int | None = None
 
     @classmethod
-    def arc(cls, ways: Ways, weight: Array, arc: int) -> "Through":
-        return cls(ways, weight, ways.tail[arc], ways.head[arc], arc)
+    def of_arc(cls, ways: Ways, arc: int) -> "Gate":
+        graph = ways.graph
+        if ways.track.has_turns:
+            return cls(arc, arc)  # in the line graph, an arc is the node of its number
+        edge = int(np.flatnonzero(graph.line == arc)[0])
+        return cls(int(graph.tail[edge]), int(graph.head[edge]), edge)
+
+    @classmethod
+    def of_station(cls, ways: Ways, station: int) -> list["Gate"]:
+        """Every route that touches the station passes one of these."""
+        track, graph = ways.track, ways.graph
+        nodes = {int(graph.start[station])}
+        if track.has_turns:
+            nodes.update(np.flatnonzero(track.head == station).tolist())
+        else:
+            nodes.add(int(graph.end[station]))
+        return [cls(node, node) for node in sorted(nodes)]
+
+
+@dataclass(frozen=True, eq=False)
+class Through:
+    """The cheapest ways through a gate. Origins and destinations are nodes of the graph."""
+
+    ways: Ways
+    weight: Array  # for each edge
+    gate: Gate
 
     @cached_property
     def legs(self) -> tuple[Tree, Tree]:
-        first = self.ways.tree(self.entry, self.weight, towards=True)
-        return first, self.ways.tree(self.exit, self.weight)
+        first = self.ways.tree(self.gate.entry, self.weight, towards=True)
+        return first, self.ways.tree(self.gate.exit, self.weight)
 
     def cost(self, origins: Array, destinations: Array) -> Array:
         first, second = self.legs
-        gate = self.weight[self.gate] if self.gate >= 0 else 0
-        return first.cost[origins] + gate + second.cost[destinations]
+        at_gate = 0 if self.gate.edge is None else self.weight[self.gate.edge]
+        return first.cost[origins] + at_gate + second.cost[destinations]
 
     def same_ways(self, other: "Through") -> bool:
         pairs = zip(self.legs, other.legs, strict=True)
-        return all(np.array_equal(mine.arc, theirs.arc) for mine, theirs in pairs)
+        return all(np.array_equal(mine.parent, theirs.parent) for mine, theirs in pairs)
 
     def without_loop(self, origins: Array, destinations: Array) -> tuple[Array, Array]:
-        """For each pair: do the trees' legs keep apart, and does another way tie with them?"""
-        nodes = self.ways.nodes
-        lanes, lane = np.unique(origins * nodes + destinations, return_inverse=True)
-        (first, second), (start, end) = self.legs, np.divmod(lanes, nodes)
-        enters, leaves = _subtrees(second.parent, self.exit)
-        looped, tied = np.zeros(len(lanes), bool), np.zeros(len(lanes), bool)
-        forks = [np.bincount(leg.far[self._tight(leg)], minlength=nodes) > 1 for leg in self.legs]
-        for walkers, node in _walk(first.parent, start):
-            on_second = (enters[node] <= enters[end[walkers]]) & (
-                enters[end[walkers]] < leaves[node]
-            )
-            looped[walkers] |= on_second & ((node != self.entry) | (self.gate >= 0))
-            tied[walkers] |= forks[0][node]
+        """For each pair: do the trees' legs keep apart, and if not, does another way tie?"""
+        nodes = self.ways.graph.nodes
+        pairs, pair = np.unique(origins * nodes + destinations, return_inverse=True)
+        start, end = np.divmod(pairs, nodes)
+        first, second = self.legs
+        first_forks, second_forks = self._forks(first), self._forks(second)
+        enters, leaves = _subtree_ranges(second.parent, self.gate.exit)
+
+        looped = np.zeros(len(pairs), bool)
+        tied = np.zeros(len(pairs), bool)
+        for walkers, node in _walk_to_root(first.parent, start):
+            destination = enters[end[walkers]]
+            is_on_second_leg = (enters[node] <= destination) & (destination < leaves[node])
+            if self.gate.edge is None:
+                is_on_second_leg &= node != self.gate.entry
+            looped[walkers] |= is_on_second_leg
+            tied[walkers] |= first_forks[node]
         loops = np.flatnonzero(looped)
-        for walkers, node in _walk(second.parent, end[loops]):
-            tied[loops[walkers]] |= forks[1][node]
-        return ~looped[lane], tied[lane]
+        for walkers, node in _walk_to_root(second.parent, end[loops]):
+            tied[loops[walkers]] |= second_forks[node]
+        return ~looped[pair], tied[pair]
 
     def ties_without_loop(self, origin: int, destination: int) -> bool:
         """Grow a cheapest first leg, for as long as it leaves room for a cheapest second one."""
-        forward, backward = self._tying
-        shared = {self.entry} if self.gate < 0 else set()
-        second = _way(backward, destination, self.exit, set())
+        forward, backward = self._towards_gate
+        shared = {self.gate.entry} if self.gate.edge is None else set()
+        second = _some_way(backward, destination, self.gate.exit, set())
         waiting: list[tuple[int, frozenset[int], set[int]]] = [(origin, frozenset(), second)]
         for _ in range(MOST_STEPS):
             if not waiting:
@@ -74,32 +105,39 @@ class Through:
             node, first, second = waiting.pop()
             first |= {node}
             if node in second and node not in shared:
-                second = _way(backward, destination, self.exit, set(first) - shared)
-            if second and node == self.entry:
+                second = _some_way(backward, destination, self.gate.exit, set(first) - shared)
+            if second and node == self.gate.entry:
                 return True
             if second:
                 waiting += [(on, first, second) for on in forward[node] if on not in first]
         return True
 
-    def _tight(self, leg: Tree) -> Array:
-        """The arcs that lie on a cheapest way."""
+    def _tight_edges(self, leg: Tree) -> Array:
+        """The edges that lie on a cheapest way."""
         via = leg.cost[leg.near] + self.weight
         return np.flatnonzero(np.isfinite(via) & (via <= leg.cost[leg.far] * (1 + ROUNDING)))
 
+    def _forks(self, leg: Tree) -> Array:
+        """For each node: do several cheapest ways lead from it towards the gate?"""
+        return np.bincount(leg.far[self._tight_edges(leg)], minlength=len(leg.cost)) > 1
+
     @cached_property
-    def _tying(self) -> list[dict[int, set[int]]]:
+    def _towards_gate(self) -> list[dict[int, set[int]]]:
         """For each leg and node, the next nodes towards the gate on any cheapest way."""
-        legs: list[dict[int, set[int]]] = [defaultdict(set), defaultdict(set)]
-        for leg, onward in zip(self.legs, legs, strict=True):
-            arcs = self._tight(leg)
-            for far, near in zip(leg.far[arcs].tolist(), leg.near[arcs].tolist(), strict=True):
+        legs: list[dict[int, set[int]]] = []
+        for leg in self.legs:
+            edges = self._tight_edges(leg)
+            onward = defaultdict(set)
+            for far, near in zip(leg.far[edges].tolist(), leg.near[edges].tolist(), strict=True):
                 onward[far].add(near)
+            legs.append(onward)
         return legs
 
 
-def _way(onward: dict[int, set[int]], start: int, end: int, barred: set[int]) -> set[int]:
+def _some_way(onward: dict[int, set[int]], start: int, end: int, barred: set[int]) -> set[int]:
     """The nodes of some way that avoids the barred ones; none if there is no such way."""
-    came_from, waiting = {start: -1}, [start] if start not in barred else []
+    came_from = {start: -1}
+    waiting = [] if start in barred else [start]
     while waiting:
         node = waiting.pop()
         if node == end:
@@ -114,21 +152,23 @@ def _way(onward: dict[int, set[int]], start: int, end: int, barred: set[int]) ->
     return set()
 
 
-def _walk(parent: Array, nodes: Array) -> Iterator[tuple[Array, Array]]:
-    """From all these nodes to the root at once: who is still on the way, and where."""
+def _walk_to_root(parent: Array, nodes: Array) -> Iterator[tuple[Array, Array]]:
+    """From all these nodes at once. Each step yields who is still on the way, and where."""
     walkers = np.arange(len(nodes))
     while len(walkers):
         yield walkers, nodes
         going = parent[nodes] >= 0
-        walkers, nodes = walkers[going], parent[nodes[going]]
+        walkers = walkers[going]
+        nodes = parent[nodes[going]]
 
 
-def _subtrees(parent: Array, root: int) -> tuple[Array, Array]:
-    """Number a tree so that what lies beyond a node is a range: its start, and its end."""
+def _subtree_ranges(parent: Array, root: int) -> tuple[Array, Array]:
+    """Number a tree in preorder, so that each node's subtree is a range: its start, and its end."""
     children = np.flatnonzero(parent >= 0)
     graph = graph_of(parent[children], children, len(parent))
     order = depth_first_order(graph, root, return_predecessors=False)
-    sizes, parents = [1] * len(parent), parent.tolist()
+    sizes = [1] * len(parent)
+    parents = parent.tolist()
     for node in order[:0:-1].tolist():
         sizes[parents[node]] += sizes[node]
     enters = np.full(len(parent), len(parent))

@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from railflow.model.costs import Costs
 from railflow.model.network import Network
 from railflow.model.routes import Array
+from railflow.model.ways import Ways, alike
 from railflow.solver.watch import Watch
 
 LABELS = 2_000_000  # distances that one search may hold
@@ -24,74 +23,64 @@ class Tariff:
 
     def __init__(self, network: Network, costs: Costs, *, service: bool = False) -> None:
         self.network, track = network, network.track
-        tons, money = network.volume / network.draw, float(not service)
-        self._rate, self._tolls = money * costs.rate * tons, money * tons * track.toll.any()
-        self.drop = tons * np.where(
-            costs.firm, 1 if service else costs.nominal, money * costs.unserved
-        )
-        self.today = np.where(network.running, money * tons * costs.haul(network), self.drop)
-        # A station that no route may pass has a twin, from which its own freight starts.
-        size = len(track.stations)
-        leaving = np.arange(size) + size * ~track.through
-        self._tail, self._origin = leaving[track.tail], leaving[network.origin]
-        self._size = int(leaving.max()) + 1
-        pairs = self._tail * self._size + track.head
-        self._order = np.argsort(pairs, kind="stable")
-        self._pairs, self._first_of_pair = np.unique(pairs[self._order], return_index=True)
+        self._graph = track.graph
+        tons = network.volume / network.draw
+        if service:
+            costs = costs.without_hauls()
+            self.drop = np.where(costs.firm, tons, 0.0)
+        else:
+            self.drop = tons * np.where(costs.firm, costs.nominal, costs.unserved)
+        self._rates = costs.rates.only(track.per_arc).times(tons)
+        self.today = np.where(network.running, tons * costs.haul(network), self.drop)
 
     def cheapest(self, shipments: Array, prices: Array, watch: Watch) -> Array:
         """The least that a route costs each of them at these prices; 0 once the time is up."""
-        network, least = self.network, np.zeros(len(self.drop))
+        network = self.network
+        least = np.zeros(len(self.drop))
         at_origin = prices[network.track.first_yard + network.origin]
-        for group, labels, _ in self._searches(shipments, prices, watch):
-            least[group] = (
-                labels[np.arange(len(group)), network.destination[group]] + at_origin[group]
-            )
+        for group, distance, _ in self._searches(shipments, prices, watch):
+            least[group] = self._at_destination(group, distance) + at_origin[group]
         return least[shipments]
 
     def deterrents(self, shipments: Array, prices: Array, closed: Array, watch: Watch) -> Array:
         """Prices for the closed rows at which none of these shipments would want to use them.
 
-        A search gives each station a potential, and no route gains by an arc whose price makes up
+        A search gives each node a potential, and no route gains by an edge whose price makes up
         the rise in potential along it.
         """
-        network, track = self.network, self.network.track
-        arcs = np.flatnonzero(closed[track.row] & track.exists)
-        found, barred = np.zeros(len(prices)), np.where(closed, np.inf, prices)
-        for group, labels, free_of_price in self._searches(shipments, barred, watch):
-            best = labels[np.arange(len(group)), network.destination[group]]
-            shut = closed[track.first_yard + network.origin[group]]
-            best = np.where(shut, self.drop[group], np.minimum(best, self.drop[group]))[:, None]
-            potential = np.minimum(labels, best)
-            rise = potential[:, track.head[arcs]] - potential[:, self._tail[arcs]]
-            np.maximum.at(found, track.row[arcs], rise.max(axis=0) - free_of_price[arcs])
+        network, track, graph = self.network, self.network.track, self._graph
+        edges = np.flatnonzero(graph.on_edges(closed[track.row] & track.exists))
+        rows = track.row[graph.line[edges]]
+        found = np.zeros(len(prices))
+        barred = np.where(closed, np.inf, prices)
+        for group, distance, free_of_price in self._searches(shipments, barred, watch):
+            best = np.minimum(self._at_destination(group, distance), self.drop[group])
+            cannot_start = closed[track.first_yard + network.origin[group]]
+            best = np.where(cannot_start, self.drop[group], best)
+            potential = np.minimum(distance, best[:, None])
+            rise = potential[:, graph.head[edges]] - potential[:, graph.tail[edges]]
+            np.maximum.at(found, rows, rise.max(axis=0) - free_of_price[edges])
             found[track.first_yard :] = np.maximum(found[track.first_yard :], best.max())
         return np.where(closed, found, prices)
+
+    def _at_destination(self, group: Array, distance: Array) -> Array:
+        return distance[np.arange(len(group)), self._graph.end[self.network.destination[group]]]
 
     def _searches(
         self, shipments: Array, prices: Array, watch: Watch
     ) -> Iterator[tuple[Array, Array, Array]]:
-        """Shipments that see the same costs, their distances, and the arcs' unpriced costs."""
-        network, track = self.network, self.network.track
-        on_arcs = prices[track.row] + prices[track.first_yard + track.head]
-        traits = {"kind": network.admission.kind, "rate": self._rate, "tolls": self._tolls}
-        alike = pd.DataFrame({name: each[shipments] for name, each in traits.items()})
-        tails, heads = np.divmod(self._pairs, self._size)
-        pattern = (
-            heads.astype(np.int32),
-            np.searchsorted(tails, range(self._size + 1)).astype(np.int32),
-        )
-        step = max(1, LABELS // self._size)
-        for rows in alike.groupby([*traits]).indices.values():
-            kind, rate, tolls = (each[shipments[rows[0]]] for each in traits.values())
-            cost = np.where(
-                network.admitted(kind), rate * track.cost_km + tolls * track.toll, np.inf
-            )
-            weights = np.minimum.reduceat((cost + on_arcs)[self._order], self._first_of_pair)
-            graph = csr_array((weights, *pattern), shape=(self._size, self._size))
-            by_origin = shipments[rows][np.argsort(self._origin[shipments[rows]], kind="stable")]
-            for group in np.split(by_origin, range(step, len(rows), step)):
+        """Shipments that see the same costs, their distances, and the edges' unpriced costs."""
+        network, track, graph = self.network, self.network.track, self._graph
+        on_edges = graph.on_edges(prices[track.row] + prices[track.first_yard + track.head])
+        kind = network.admission.kind
+        step = max(1, LABELS // graph.nodes)
+        for same in alike(shipments, kind[shipments], *self._rates.take(shipments).values()):
+            admitted = network.admitted(kind[same[0]])
+            cost = Ways(track).edge_costs(self._rates.take(same[0]), admitted)
+            matrix = graph.matrix(cost + on_edges)
+            by_origin = same[np.argsort(network.origin[same], kind="stable")]
+            for group in np.split(by_origin, range(step, len(same), step)):
                 if watch.expired():
                     return
-                origins, which = np.unique(self._origin[group], return_inverse=True)
-                yield group, dijkstra(graph, indices=origins)[which], cost
+                origins, which = np.unique(network.origin[group], return_inverse=True)
+                yield group, dijkstra(matrix, indices=graph.start[origins])[which], cost

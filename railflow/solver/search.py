@@ -85,7 +85,7 @@ class Search:
     @property
     def small(self) -> bool:
         """Is a proof of optimality to be expected?"""
-        return (self.few or self.one_knapsack) and len(self.problem.skeleton.tail) <= FEW_SECTIONS
+        return (self.few or self.one_knapsack) and len(self.problem.skeleton) <= FEW_SECTIONS
 
     @property
     def gap(self) -> float:

@@ -158,8 +158,13 @@ class WorkSets:
 
     @cached_property
     def blocks(self) -> Blocks | None:
-        """None where some freight may move whatever the works are, and so belongs to no group."""
+        """None where some freight may move whatever the works are, and so belongs to no group.
+
+        None also where there are turns, since a route may then leave a block to turn round.
+        """
         today = self.batch.today
+        if today.track.has_turns:
+            return None
         movable_anyway = self.task(()).movable
         if not stranded_shipments(today)[movable_anyway].all():
             return None

@@ -77,7 +77,7 @@ def test_a_new_line_states_its_costs_and_limits(network):
     line = NewLine("C", "A", 5, toll=2, cost_factor=3, provides="wire", limits={"axle_load": 21})
     after = changed(network, line)[1].network
     assert after.track.toll[::2].tolist() == [0, 0, 0, 2]
-    assert after.track.cost_km[::2].tolist() == [10, 10, 10, 15]
+    assert after.track.cost_factor[::2].tolist() == [1, 1, 1, 3]
     assert after.column("links.provides", "").tolist() == ["", "", "", "wire"]
     assert [after.admitted(kind)[-1] for kind in after.admission.kind] == [True, False]
     assert event_from_dict(line.to_dict()) == line

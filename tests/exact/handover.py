@@ -6,6 +6,8 @@ from fractions import Fraction
 import pandas as pd
 
 import railflow
+from exact.railway import SPEED
+from exact.turning import TurningRailway
 
 EVENTS = {
     "maintenance": railflow.Maintenance,
@@ -25,6 +27,8 @@ COLUMNS = {
     "link costs": ["links.cost_factor", "links.toll"],
     "yards": ["stations.capacity"],
     "lots": ["shipments.lot", "shipments.train_load"],
+    "speeds": ["links.speed", "links.minutes", "shipments.time_cost"],
+    "turning back": ["stations.can_reverse"],
     "trains": ["shipments.train_load"],
 }
 OPTIONAL = {name for names in COLUMNS.values() for name in names}
@@ -60,7 +64,15 @@ def network_of(case):
         for table, each in rows.items()
     }
     unit = "trains" if case.railway.in_trains else "tons"
-    return railflow.from_frames(**frames, capacity_unit=unit, format_version=2)
+    settings = {"capacity_unit": unit, "speed": SPEED, "format_version": 3}
+    if isinstance(case.railway, TurningRailway):
+        settings["reversal_cost"] = float(case.railway.reversal_cost)
+        turns = [
+            (station, *sorted(pair), kind) for (station, pair), kind in case.railway.turns.items()
+        ]
+        if turns:
+            frames["turns"] = pd.DataFrame(turns, columns=["station", "from", "to", "turn"])
+    return railflow.from_frames(**frames, **settings)
 
 
 def events_of(case):

@@ -55,6 +55,8 @@ class Judge:
         self.placing = Problem(case.railway, stated, {"lot": self.lot})
         self.whole = case.railway.after(case.events, stated)
         km = sum(3 * link["length"] + link["toll"] for link in self.whole.links.values())
+        if case.features & {"turns", "turning back", "speeds"}:
+            km += 300 * len(self.whole.links)  # for what hours and reversals may cost
         self.in_lots = bool(self.lot or any(each["lot"] for each in case.shipments))
         self.tons = sum(each["volume"] for each in case.shipments)
         self.noise = 1e-14 * self.tons * (1 + km)  # of sums of hauls in floats
@@ -116,6 +118,7 @@ class Judge:
         assert _sum(choices, "moves") <= self.case.options.get("max_moves", 99)
         firm, money = _sum(choices, "firm_lost"), _sum(choices, "money")
         self.figures(plan, problem, changes, firm, money)
+        self.reversals_and_hours(plan, problem.railway)
         self.proof(plan, problem, firm, money, in_full)
         self.none_leaves_for_nothing(problem, changes)
         self.reasons(plan, problem, changes, in_full)
@@ -145,7 +148,7 @@ class Judge:
         """The routes are permitted and the capacities hold. Returns the choice of each lot."""
         railway = problem.railway
         for shipment, _, old, new in changes:
-            assert new in problem.routes(shipment, old), f"{shipment['id']} may not take {new}"
+            assert problem.permits(shipment, old, new), f"{shipment['id']} may not take {new}"
         load = railway.load((shipment, volume, new) for shipment, volume, _, new in changes)
         for at, amount in load.items():
             others = problem.fixed[at] if problem.before is None else 0
@@ -189,6 +192,14 @@ class Judge:
             )
             close = abs(plan[key] - value) <= inexact
             assert close or plan[key] == self.about(value), f"{key} {plan[key]} != {float(value)}"
+
+    def reversals_and_hours(self, plan, railway):
+        for move in plan["moves"]:
+            for when in ("old", "new"):
+                route = self.part(
+                    {"shipment": move["shipment"], "links": move[f"{when}_links"]}, "links"
+                )[2]
+                assert move[f"{when}_reversals"] == railway.reversals(route), move
 
     def proof(self, result, problem, firm, money, must_prove, base=0, **most):
         least = problem.least("firm_lost", **most) + problem.firm_held_back

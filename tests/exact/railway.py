@@ -10,12 +10,17 @@ from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
 
+UNIT_COST = Fraction("0.1")
+SPEED = 60  # km/h, on a link that states none
+REVERSAL_HOURS = Fraction(1, 2)
+
 
 @dataclass
 class Railway:
     stations: dict
     links: dict
     in_trains: bool
+    reversal_cost: Fraction = 0  # for a ton, or a train
 
     def arcs(self):
         for name, link in self.links.items():
@@ -66,14 +71,44 @@ class Railway:
     def routes(self, shipment):
         return list(self.ways(self.usable(shipment), shipment["origin"], shipment["destination"]))
 
+    def is_route(self, shipment, route):
+        return route in self.routes(shipment)
+
+    def reversals(self, route):
+        return []
+
+    def link_hours(self, link):
+        if link["minutes"] is not None:
+            return Fraction(link["minutes"], 60)
+        return Fraction(link["length"]) / (link["speed"] or SPEED)
+
+    def hours(self, route):
+        on_links = sum(self.link_hours(self.links[arc[0]]) for arc in route)
+        return on_links + REVERSAL_HOURS * len(self.reversals(route))
+
     def km(self, route):
         return sum(self.links[arc[0]]["length"] for arc in route)
 
     def haul(self, shipment, route):
         """The cost of a ton."""
-        links = [self.links[arc[0]] for arc in route]
-        rate = shipment["unit_cost"]
-        return sum(rate * link["length"] * link["cost_factor"] + link["toll"] for link in links)
+        a_km, an_hour = shipment["unit_cost"], 0
+        if a_km is None:
+            a_km, an_hour = UNIT_COST, shipment["time_cost"]
+        a_reversal = self.draw(shipment, self.reversal_cost) + an_hour * REVERSAL_HOURS
+        cost = a_reversal * len(self.reversals(route))
+        for link in (self.links[arc[0]] for arc in route):
+            running = a_km * link["length"] + an_hour * self.link_hours(link)
+            cost += running * link["cost_factor"] + link["toll"]
+        return cost
+
+    def cheapest(self, shipment, ways):
+        costs = [self.haul(shipment, way) for way in ways]
+        least = min(costs, default=0)
+        return [way for way, cost in zip(ways, costs, strict=True) if cost == least]
+
+    def enlarged(self, before, place):
+        is_new = place[0] == "link" and place[1] not in before.links
+        return self.capacity(place) > (0 if is_new else before.capacity(place))
 
     def draw(self, shipment, volume):
         return volume / shipment["train_load"] if self.in_trains else volume
@@ -124,13 +159,10 @@ class Railway:
         usable, ends = self.usable(shipment), (shipment["origin"], shipment["destination"])
 
         def enlarged(place):
-            is_new = place[0] == "link" and place[1] not in before.links
-            return self.capacity(place) > (0 if is_new else before.capacity(place))
+            return self.enlarged(before, place)
 
         def cheapest(start, end):
-            ways = list(self.ways(usable, start, end))
-            least = min((self.haul(shipment, way) for way in ways), default=0)
-            return [way for way in ways if self.haul(shipment, way) == least]
+            return self.cheapest(shipment, list(self.ways(usable, start, end)))
 
         gates = [(arc[1], (arc,), arc[2]) for arc in usable if enlarged(self.place(arc))]
         gates += [(name, (), name) for name in self.stations if enlarged(("yard", name, False))]

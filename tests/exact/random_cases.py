@@ -4,15 +4,20 @@ import math
 import random
 from dataclasses import dataclass
 from fractions import Fraction as F
+from itertools import combinations
 
 from exact.railway import Railway, lots_of
+from exact.turning import TurningRailway
 
 # How often each is in a case.
-FEATURES = {
+FIRST_FEATURES = {
     **{"classes": 0.3, "directions": 0.5, "locks": 0.25, "unrouted": 0.25, "ends only": 0.1},
     **{"loops": 0.1, "trains": 0.25, "reserved": 0.2, "limits": 0.25, "needs": 0.2},
     **{"link costs": 0.3, "yards": 0.3, "lots": 0.3, "near ties": 0.4, "equal lengths": 0.15},
 }
+# These have a random stream of their own, so a seed without them gives the case that it always did.
+LATER_FEATURES = {"turns": 0.4, "turning back": 0.25, "speeds": 0.3}
+FEATURES = FIRST_FEATURES | LATER_FEATURES
 # The size of a volume, and its last digit.
 MAGNITUDES = [(1, 1), (1, 1), (F("0.001"),) * 2, (F("0.37"), F("0.01")), (50_000, F("0.001"))]
 MAGNITUDES += [(10**7, 1), (5 * 10**7, 1)]
@@ -31,13 +36,15 @@ class Case:
 
 
 def random_case(seed, without=()):
-    return _Maker(random.Random(seed), set(without)).case()
+    return _Maker(random.Random(seed), random.Random(f"later {seed}"), set(without)).case()
 
 
 class _Maker:
-    def __init__(self, rng, without):
-        self.rng, self.pick = rng, rng.choice
-        self.features = {name for name, share in FEATURES.items() if rng.random() < share} - without
+    def __init__(self, rng, later, without):
+        self.rng, self.pick, self.later = rng, rng.choice, later
+        self.features = {name for name, share in FIRST_FEATURES.items() if rng.random() < share}
+        self.features |= {name for name, share in LATER_FEATURES.items() if later.random() < share}
+        self.features -= without
         self.unit, self.grain = self.pick(MAGNITUDES)
         if "trains" in self.features:  # a millionth of a train is within the tolerance
             self.grain = max(self.grain, F(self.unit) / 100)
@@ -46,6 +53,30 @@ class _Maker:
 
     def maybe(self, feature, values, otherwise):
         return self.pick(values) if feature in self.features else otherwise
+
+    def later_maybe(self, feature, values, otherwise):
+        return self.later.choice(values) if feature in self.features else otherwise
+
+    def railway_of(self, stations, links):
+        in_trains = "trains" in self.features
+        for station in stations.values():
+            station["can_reverse"] = self.later_maybe(
+                "turning back", [True, True, False, None], None
+            )
+        kinds = self.later.choice([["reverse", "banned"], ["through"] * 2 + ["reverse", "banned"]])
+        turns = {
+            (name, frozenset(pair)): self.later.choice(kinds)
+            for name in (stations if "turns" in self.features else ())
+            for pair in combinations(
+                [each for each, link in links.items() if name in (link["from"], link["to"])], 2
+            )
+            if self.later.random() < 0.7
+        }
+        if not turns and not any(station["can_reverse"] for station in stations.values()):
+            return Railway(stations, links, in_trains)
+        a_ton = self.later.choice([0, F("0.01"), 1, 3, 3, 40])
+        cost = F(a_ton) * (3 * self.unit if in_trains else 1)
+        return TurningRailway(stations, links, in_trains, cost, turns)
 
     def case(self):
         rng, names = self.rng, self.names
@@ -57,7 +88,7 @@ class _Maker:
             | {"capacity": math.inf}
             for name in names
         }
-        self.railway = Railway(stations, links, "trains" in self.features)
+        self.railway = self.railway_of(stations, links)
         self.shipments = [self.shipment(f"S{n}") for n in range(rng.randint(2, 7))]
         options = self.options()
         while (
@@ -82,6 +113,7 @@ class _Maker:
         return Case(self.railway, self.shipments, self.events(), options, self.features)
 
     def link(self, name, start, end):
+        is_old = not name.startswith("NEW")
         lengths = [0, 10, 10, 20, F("35.5"), 50, 80, F("0.1"), F("0.2"), F("0.3"), 130]
         limits = {"axle_load": [20, F("22.5"), None], "train_length": [600, 740, None, None]}
         limits = {name: self.maybe("limits", values, None) for name, values in limits.items()}
@@ -94,6 +126,8 @@ class _Maker:
             "limits": {name: most for name, most in limits.items() if most},
             "cost_factor": self.maybe("link costs", [1, 1, 1, F("0.5"), 3], 1),
             "toll": self.maybe("link costs", [0, 0, F("0.5"), 2, 7], 0),
+            "speed": self.later_maybe("speeds", [None, 20, 40, 120], None) if is_old else None,
+            "minutes": self.later_maybe("speeds", [None] * 3 + [5, 90], None) if is_old else None,
             **{"capacity": math.inf, "capacity_back": math.inf, "reserved": 0},
         }
 
@@ -117,12 +151,18 @@ class _Maker:
             "locked": self.maybe("locks", [True, False, False], False),
             "lot": self.maybe("lots", [None, volume / F(2), self.unit * 2, self.unit * 7], None),
         }
+        shipment["time_cost"] = self.later_maybe("speeds", [None, 1, F("2.5"), 6, 30], None)
+        if shipment["time_cost"] and self.later.random() < 0.8:
+            shipment["unit_cost"] = None
         return shipment | {"route": self.stated_route(shipment)}
 
     def stated_route(self, shipment):
-        """Now and then one that breaks a limit or turns back, which stands all the same."""
+        """Now and then one that breaks a limit or a ban, or turns back. It stands all the same."""
         careless = self.rng.random() < 0.1
-        routes = self.railway.routes(shipment | ({"limits": {}, "needs": ()} if careless else {}))
+        railway = self.railway
+        if careless:
+            railway = Railway(railway.stations, railway.links, railway.in_trains)
+        routes = railway.routes(shipment | ({"limits": {}, "needs": ()} if careless else {}))
         route = self.pick(sorted(routes, key=len)[:3] or [()])
         if route and self.maybe("loops", [True, False], False):
             name, start, end = arc = route[0]

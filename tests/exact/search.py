@@ -55,11 +55,18 @@ class Problem:
     def feasible(self):
         return all(load <= self.railway.capacity(place) for place, load in self.fixed.items())
 
-    def routes(self, shipment, old):
+    def within_detour(self, old, new):
         ratio, km = self.options.get("max_detour"), self.railway.km
-        new = self.railway.routes(shipment)
-        new = [way for way in new if not (ratio and old) or km(way) <= ratio * km(old)]
+        return not (ratio and old) or km(new) <= ratio * km(old)
+
+    def routes(self, shipment, old):
+        new = [way for way in self.railway.routes(shipment) if self.within_detour(old, way)]
         return list(dict.fromkeys([old, *new, ()]))
+
+    def permits(self, shipment, old, new):
+        if new in (old, ()):
+            return True
+        return self.railway.is_route(shipment, new) and self.within_detour(old, new)
 
     def choice(self, shipment, volume, old, route):
         def a_ton(way):

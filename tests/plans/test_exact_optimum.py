@@ -2,15 +2,20 @@
 
 import pytest
 from exact.properties import check
-from exact.random_cases import FEATURES, random_case
+from exact.random_cases import FEATURES, LATER_FEATURES, random_case
 
-# The last: a move from several routes, a gain that undoes a cut, and a haul as dear as a drop.
-SEEDS = [*range(90), 2411, 3322, 3503]
+SEEDS = range(90)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_random_case(seed):
     check(random_case(seed), cut_short=seed % 2 == 0)
+
+
+# A move from several routes, a gain that undoes a cut, and a haul as dear as a drop.
+@pytest.mark.parametrize("seed", [2411, 3322, 3503])
+def test_a_rare_case(seed):
+    check(random_case(seed, without=LATER_FEATURES))
 
 
 def test_the_seeds_try_every_feature_and_event():

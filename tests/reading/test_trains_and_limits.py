@@ -11,6 +11,7 @@ import pytest
 from planner_files import assert_same, refusal, said, write
 
 from railflow import assign, from_frames, from_graph, load, save
+from railflow.model.terms import Term
 
 V2 = "format_version = 2\n"
 TRAINS = V2 + 'capacity_unit = "trains"\n'
@@ -36,7 +37,7 @@ def line(folder, capacity="capacity", freight="volume", values="3000", settings=
 
 def assert_same_meaning(network, other):
     assert (network.applied, network.settings) == (other.applied, other.settings)
-    for name in ("capacity", "whole_capacity", "cost_km", "toll"):
+    for name in ("capacity", "whole_capacity", "cost_factor", "toll"):
         assert getattr(network.track, name).tolist() == getattr(other.track, name).tolist()
     assert network.draw.tolist() == other.draw.tolist()
     assert network.shipments["route_links"].tolist() == other.shipments["route_links"].tolist()
@@ -48,8 +49,8 @@ def test_every_column_reaches_the_model(tmp_path):
     assert network.loads["capacity"].tolist() == [12, 2, 20, math.inf]
     assert network.volume.tolist() == [6000, 2000, 900]
     assert network.draw.tolist() == [3, 2.5, 3]
-    assert network.track.cost_km[::2].tolist() == [10, 18, 30]
-    assert network.route_toll.tolist() == [2, 2, 0]
+    assert network.track.per_arc[Term.HAUL][::2].tolist() == [10, 18, 30]
+    assert network.route_measures[Term.TOLL].tolist() == [2, 2, 0]
     assert network.load[network.track.first_yard + 1] == 8.5
     assert network.column("shipments.lot", 0).tolist() == [1000, 0, 0]
     # Hops and gaps take the links that admit the shipment in full.

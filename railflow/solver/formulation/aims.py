@@ -68,9 +68,7 @@ class Aims:
     def _dearest_haul(self) -> float:
         """More than a ton pays for any route and its move."""
         problem = self._problem
-        km = max(problem.skeleton.cost_km.sum(), problem.pool.cost_km[problem.home].max())
-        toll = max(problem.skeleton.toll.sum(), problem.pool.toll[problem.home].max())
-        return problem.costs.rate.max() * km + toll + problem.move_cost / problem.tons.min()
+        return problem.dearest_haul + problem.move_cost / problem.tons.min()
 
     def money(self, most_lost: float) -> Problem:
         """True money, among the plans that drop no more firm tons than this."""

@@ -1,4 +1,4 @@
-"""The candidate routes found so far, and a choice among them."""
+"""The columns of the model that are known so far, and a choice among them."""
 
 from dataclasses import dataclass
 
@@ -6,42 +6,58 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from railflow.model.routes import Array, Routes
-from railflow.routing.finder import Found
+from railflow.model.terms import Term, Terms
+from railflow.model.tolerances import NO_LOTS
 from railflow.routing.skeleton import Skeleton
+from railflow.routing.trips import Found
 
 NOWHERE = 0  # the empty route, for freight that does not run
+FEW = 1 / 8  # of the pool; to gather so many routes is quicker than to work on all
 
 
 class RoutePool:
-    """Numbers each distinct route over the sections, so that shipments share them."""
+    """Numbers each distinct route over the sections, so that shipments share them.
+
+    `routes` and `measures` are indexed by those numbers.
+    """
 
     def __init__(self, skeleton: Skeleton) -> None:
         self._skeleton = skeleton
         # The sum of its sections' random words identifies a route.
-        self._words = np.random.default_rng(0).integers(0, 2**64, len(skeleton.tail), np.uint64)
-        self._numbers = {0: NOWHERE}
-        self._arcs, self._ones = np.empty(0, np.int32), np.empty(0)
+        self._words = np.random.default_rng(0).integers(0, 2**64, len(skeleton), np.uint64)
+        self._number_of_sum = {0: NOWHERE}
+        # Buffers with room to grow, which `routes` and `_matrix` are views of.
+        self._sections = np.empty(0, np.int32)
+        self._ones = np.empty(0)
         self.routes = Routes.empty(1)
-        self._matrix = self.routes.matrix(len(self._words))
-        self.length = self.cost_km = self.toll = np.zeros(1)
+        self._matrix = self.routes.matrix(len(skeleton))
+        self.measures = skeleton.measures.apply(self.routes.total)
+
+    @property
+    def length(self) -> Array:
+        return self.measures[Term.LENGTH]
 
     def add(self, routes: Routes) -> Array:
-        numbers, fresh = _number(self._numbers, routes.total(self._words))
+        """The number of each route."""
+        numbers, fresh = _number(self._number_of_sum, routes.total(self._words))
         if len(fresh):
-            routes, used = routes.take(fresh), self.routes.starts[-1]
-            end = used + len(routes.arcs)
-            if end > len(self._arcs):
-                self._arcs = np.append(self._arcs[:used], np.empty(end // 2 + end - used, np.int32))
-                self._ones = np.ones(len(self._arcs))
-            self._arcs[used:end] = routes.arcs
-            starts = np.append(self.routes.starts, used + routes.starts[1:])
-            self.routes = Routes(starts, self._arcs[:end])
-            parts = self._ones[:end], self._arcs[:end], starts.astype(np.int32)
-            self._matrix = csr_array(parts, shape=(len(self.routes), len(self._words)))
-            self.length = np.append(self.length, routes.total(self._skeleton.length))
-            self.cost_km = np.append(self.cost_km, routes.total(self._skeleton.cost_km))
-            self.toll = np.append(self.toll, routes.total(self._skeleton.toll))
+            self._append(routes.take(fresh))
         return numbers
+
+    def _append(self, routes: Routes) -> None:
+        used = self.routes.starts[-1]
+        end = used + len(routes.arcs)
+        if end > len(self._sections):
+            spare = np.empty(end - used + end // 2, np.int32)
+            self._sections = np.append(self._sections[:used], spare)
+            self._ones = np.ones(len(self._sections))
+        self._sections[used:end] = routes.arcs
+        starts = np.append(self.routes.starts, used + routes.starts[1:])
+        self.routes = Routes(starts, self._sections[:end])
+        parts = self._ones[:end], self._sections[:end], starts.astype(np.int32)
+        self._matrix = csr_array(parts, shape=(len(self.routes), len(self._words)))
+        added = self._skeleton.measures.apply(routes.total)
+        self.measures = Terms({term: np.append(self.measures[term], added[term]) for term in added})
 
     def add_found(self, found: Found) -> Array:
         """The number of each trip's route."""
@@ -54,6 +70,7 @@ class RoutePool:
         return (self._matrix @ figure)[routes]
 
     def narrowest(self, routes: Array, width: Array) -> Array:
+        """The least width of a section on each of these routes."""
         if self._are_few(routes):
             return self.routes.take(routes).total(width, np.minimum, np.inf)
         return self.routes.total(width, np.minimum, np.inf)[routes]
@@ -71,7 +88,7 @@ class RoutePool:
         return (self._matrix @ draws)[routes]
 
     def _are_few(self, routes: Array) -> bool:
-        return 8 * len(routes) < len(self.routes)
+        return len(routes) < FEW * len(self.routes)
 
 
 class Columns:
@@ -86,6 +103,7 @@ class Columns:
         return len(self.route)
 
     def add(self, items: Array, routes: Array) -> Array:
+        """The number of each pair's column."""
         numbers, fresh = _number(self._numbers, items.astype(np.int64) << 32 | routes)
         self.item = np.append(self.item, items[fresh])
         self.route = np.append(self.route, routes[fresh])
@@ -101,8 +119,9 @@ class Choice:
 
     @classmethod
     def of(cls, columns: Array, lots: Array) -> "Choice":
+        """From columns in any order, which may repeat."""
         total = np.bincount(columns, lots)
-        used = np.flatnonzero(np.abs(total) > 1e-9)
+        used = np.flatnonzero(np.abs(total) > NO_LOTS)
         return cls(used, total[used].astype(float))
 
     def __add__(self, other: "Choice") -> "Choice":
@@ -114,14 +133,14 @@ class Choice:
     def on(self, columns: Array) -> Array:
         """The lots on each of these columns."""
         place = np.searchsorted(self.columns, columns)
-        return np.where(
-            np.append(self.columns, -1)[place] == columns, np.append(self.lots, 0)[place], 0
-        )
+        is_used = np.append(self.columns, -1)[place] == columns
+        return np.where(is_used, np.append(self.lots, 0)[place], 0)
 
     def where(self, kept: Array) -> "Choice":
         return Choice(self.columns[kept], self.lots[kept])
 
     def shifted(self, sources: Array, targets: Array, lots: Array) -> "Choice":
+        """The choice after so many lots have gone from each source column to its target."""
         return self + Choice(np.append(sources, targets), np.append(-lots, lots))
 
     def total(self, per_lot: Array) -> float:
@@ -130,7 +149,7 @@ class Choice:
 
 
 def _number(known: dict[int, int], keys: Array) -> tuple[Array, Array]:
-    """The number of each key, and where each new one first stands."""
+    """The number of each key, and where each new one first stands. New keys become `known`."""
     count = len(known)
     numbers = np.array([known.setdefault(key, len(known)) for key in keys.tolist()], np.int64)
     highest = np.maximum.accumulate(np.append(count - 1, numbers))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from railflow.model.groups import numbered
 from railflow.model.lots import full_lots
 from railflow.model.routes import Array
 
@@ -55,16 +56,6 @@ class Items:
         holding = np.searchsorted(holding_ends, piece_ends)
         tons = np.diff(piece_ends, prepend=0) * self.tons[item[part]]
         return self._holder[holding], part, tons
-
-
-def numbered(traits: list[Array]) -> Array:
-    """Number the distinct combinations of traits, in the order in which they first appear."""
-    number = np.zeros(len(traits[0]), np.int64)
-    for trait in traits:
-        codes, distinct = pd.factorize(trait)
-        if len(distinct) > 1:
-            number = pd.factorize(number * len(distinct) + codes)[0]
-    return number
 
 
 def common_step(figures: Array) -> float:

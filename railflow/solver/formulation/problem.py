@@ -12,16 +12,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from railflow.model.costs import Costs
+from railflow.model.costs import Costs, dearest_route, longest_measures
+from railflow.model.groups import numbered
 from railflow.model.lots import lot_sizes
 from railflow.model.network import Network
 from railflow.model.routes import Array
+from railflow.model.terms import Term
 from railflow.model.tolerances import LAST_DIGITS, ROUNDING
-from railflow.routing.finder import Finder, Trips
+from railflow.routing.finder import Finder
+from railflow.routing.parametric import cheapest_routes, normalised_rates
 from railflow.routing.skeleton import Skeleton
+from railflow.routing.trips import Trips
 from railflow.solver.formulation import side_rows
 from railflow.solver.formulation.columns import NOWHERE, Choice, Columns, RoutePool, least_of_each
-from railflow.solver.formulation.items import Items, numbered
+from railflow.solver.formulation.items import Items
 from railflow.solver.formulation.obligations import NO_GROUP, Obligations
 from railflow.solver.formulation.rows import Rows
 from railflow.solver.milp.model import Model
@@ -97,16 +101,24 @@ class Problem:
         origin = network.origin[shipments]
         destination = network.destination[shipments]
         terminals = np.unique(np.append(origin, destination))
-        self.skeleton = Skeleton.around(network.track, terminals, today, yards=True)
+        self.skeleton = Skeleton.around(network.track, terminals, today, stations=True)
         kinds, kind = np.unique(network.admission.kind[shipments], return_inverse=True)
-        self.finder = Finder(self.skeleton, [*map(network.admitted, kinds)], terminals)
+        self.finder = Finder(self.skeleton, [*map(network.admitted, kinds)])
         self.pool = RoutePool(self.skeleton)
         home = self.pool.add(self.skeleton.compress(today))
 
         volume = network.volume[shipments]
         lane = numbered([kind, origin, destination, obligations.keeps_route])
         density = volume / network.draw[shipments]  # the tons in a unit of capacity
-        traits = [lane, home, density, costs.rate, costs.firm, costs.unserved, *obligations.traits]
+        traits = [
+            lane,
+            home,
+            density,
+            *costs.rates.values(),
+            costs.firm,
+            costs.unserved,
+            *obligations.traits,
+        ]
         self.items = Items.of(volume, lot_sizes(network, options.lot)[shipments], traits)
         first = self.items.shipment
         self.tons = self.items.tons
@@ -117,9 +129,8 @@ class Problem:
         self.costs = costs.take(first)
         self.obligations = obligations.take(first)
         self.rotations = self.obligations.rotations
-        rates = self.costs.rate * density[first], density[first] * self.skeleton.toll.any()
-        ends = origin[first], destination[first]
-        self.trips = Trips(*ends, kind[first], self.size, *rates, np.zeros(len(first)))
+        by_ton = Trips(origin[first], destination[first], kind[first], self.size, self.costs.rates)
+        self.trips = by_ton.per_unit(network.track, density[first])
 
     def _limit_detours(self, ratio: float | None) -> None:
         self.longest = np.full(len(self), math.inf)
@@ -135,9 +146,7 @@ class Problem:
         self.today = Choice.of(self.stay, self.count)
         self.drop = self.add(everyone, np.full(len(self), NOWHERE))
 
-        no_prices = np.zeros(len(self.skeleton.tail))
-        weightless = replace(self.by_money, size=np.zeros(len(self)))
-        found = self.finder.cheapest(weightless, no_prices, no_prices)
+        found = cheapest_routes(self.finder, self.trips)
         has_a_way = np.isfinite(found.cost) & ~self.obligations.keeps_route
         can_stay = (self.home != NOWHERE) & self.fits(self.stay, self.rows.room)
         self.stranded = self._with_stranded_partners(~has_a_way & ~can_stay)
@@ -179,11 +188,10 @@ class Problem:
         twin.aim = aim
         twin._cost = np.empty(0)
         if not aim.hauls:
-            twin.trips = replace(self.trips, rate=0 * self.size, toll_rate=0 * self.size)
+            twin.trips = self.trips.paying_only(Term.HAUL, 0.0)
             twin.move_cost = 0.0
         elif aim.least_rate:
-            rate = self.trips.rate
-            twin.trips = replace(self.trips, rate=np.where(rate > 0, rate, aim.least_rate))
+            twin.trips = self.trips.with_least_haul(aim.least_rate)
         return twin
 
     def limited(self, rows: int | slice, room: Array | float) -> "Problem":
@@ -199,7 +207,7 @@ class Problem:
 
     @property
     def section_km(self) -> float:
-        return float(self.skeleton.cost_km.mean()) or 1.0
+        return float(self.skeleton.measures[Term.HAUL].mean()) or 1.0
 
     @property
     def typical_cost(self) -> float:
@@ -217,10 +225,7 @@ class Problem:
     @property
     def by_money(self) -> Trips:
         """The trips in a form that shares the most searches, where room has no price."""
-        trips = self.trips
-        scale = np.maximum(trips.rate, trips.toll_rate)
-        rate = np.divide(trips.rate, scale, out=np.ones(len(scale)), where=scale > 0)
-        return replace(trips, rate=rate, toll_rate=trips.toll_rate / np.where(scale > 0, scale, 1))
+        return replace(self.trips, rates=normalised_rates(self.trips.rates))
 
     def add(self, items: Array, routes: Array) -> Array:
         """The columns of these items on these routes of the pool."""
@@ -228,8 +233,14 @@ class Problem:
 
     def haul(self, items: Array, routes: Array) -> Array:
         """What these routes cost for each unit of capacity that the items draw."""
-        by_km = self.trips.rate[items] * self.pool.cost_km[routes]
-        return by_km + self.trips.toll_rate[items] * self.pool.toll[routes]
+        rates = self.trips.rates
+        return rates.take(items).dot(self.pool.measures.only(rates).take(routes))
+
+    @property
+    def dearest_haul(self) -> float:
+        """No route costs a ton more than this."""
+        longest = longest_measures(self.skeleton.track, self.skeleton.measures)
+        return dearest_route(self.costs.rates, longest, self.pool.measures.take(self.home))
 
     @property
     def cost(self) -> Array:

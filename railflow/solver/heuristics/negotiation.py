@@ -107,19 +107,19 @@ class Negotiation:
         lots = min(part.lots, math.ceil(problem.count[item] / BUNDLES))
         size = lots * problem.size[item]
         self.searches += 1
-        self.spare[part.rows] += size
+        np.add.at(self.spare, part.rows, size)  # with turns, a route may draw on a row twice
         lacking = np.clip(1 - self.spare / size, 0, 1)
         prices = problem.rows.draws @ (self.prices + SURCHARGE * self.step * lacking)
         prices[self.width < problem.size[item]] = np.inf
         sections = self.search.cheapest(problem.trips, item, prices, part.sections)
         if sections is None or problem.skeleton.length[sections].sum() > problem.longest[item]:
-            self.spare[part.rows] -= size
+            np.subtract.at(self.spare, part.rows, size)
             return
         rows = self._rows_on(sections)
         new = _Part(item, lots, sections, rows)
         part.lots -= lots
-        self.spare[rows] -= size
-        for row in rows.tolist():
+        np.subtract.at(self.spare, rows, size)
+        for row in dict.fromkeys(rows.tolist()):
             self.newcomers.setdefault(row, []).append(new)
         self.moves.append((part, new, lots))
 

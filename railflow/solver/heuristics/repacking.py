@@ -12,10 +12,10 @@ from random import Random
 import numpy as np
 
 from railflow.model.routes import Array
+from railflow.routing.parametric import shared_trips
 from railflow.solver.formulation.columns import Choice, least_of_each
 from railflow.solver.formulation.items import common_step
 from railflow.solver.formulation.problem import Problem
-from railflow.solver.relaxation.pricing import shared_trips
 from railflow.solver.watch import Watch
 
 STEPS = 2000  # of one cooling

@@ -1,15 +1,23 @@
-"""The proof of optimality: one `milp` over every route that could be part of a better plan."""
+"""The proof of optimality: route enumeration, and one `milp` over all that it lists.
+
+By LP duality, a plan costs the Lagrangian bound plus at least the reduced costs of its columns. So
+a better plan can only use *contenders*: columns whose reduced cost is less than the slack, which is
+the distance from the best plan down to the bound. Where the slack is small, these are few.
+"""
 
 from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
+from railflow.model.groups import numbered
 from railflow.model.routes import Array, Routes
+from railflow.model.terms import Term
+from railflow.model.tolerances import LAST_DIGITS, PROVEN, ROUNDING
+from railflow.model.ways import alike
 from railflow.routing.alternatives import Lister, TooManyRoutes
+from railflow.routing.parametric import cheapest_routes
 from railflow.solver.formulation.columns import Choice
-from railflow.solver.formulation.items import numbered
 from railflow.solver.formulation.problem import Problem
 from railflow.solver.milp.highs import solve_patiently
 from railflow.solver.proof.exact import solve_exactly
@@ -31,82 +39,103 @@ def prove(
 ) -> tuple[Choice, float]:
     """The best choice found, and how much cheaper a plan over any routes could be.
 
-    A better plan can only use columns whose value is above their floor by less than the slack.
-    The model has them all, but only the rows that are known to be scarce. That is a relaxation,
-    so its bound holds; if its solution overfills another row, that row is added.
+    The model has every contender, but only the rows that are known to be scarce. That is a
+    relaxation, so its bound holds. If its solution overfills another row, that row is added.
     """
-    slack, spare = dual.slack(problem, choice), problem.spare(choice)
+    slack = dual.slack(problem, choice)
+    if _known_contenders(problem, dual, slack) > 2 * effort.variables:
+        return choice, slack
+    spare = problem.spare(choice)
     scarce = (dual.prices > 0) | (problem.spare(problem.today) < 0)
     scarce[problem.rows.side] = True
-    if _near_at_hand(problem, dual, slack) > 2 * effort.variables:
-        return choice, slack
-    lost, proven = problem.lost(choice.columns) @ choice.lots, slack
+    most_lost = problem.lost(choice.columns) @ choice.lots + problem.tolerance[problem.lost_row]
+    possible_saving = slack
     while not watch.expired():
         try:
             columns = _contenders(problem, dual, slack, scarce, effort.steps, watch)
         except TooManyRoutes:
             break
-        columns = columns[problem.lost(columns) <= lost + problem.tolerance[problem.lost_row]]
+        columns = columns[problem.lost(columns) <= most_lost]
         model, sources, targets = problem.model(choice, columns, spare)
         if len(targets) > effort.variables:
             break
         solver = partial(solve_exactly, nodes=effort.nodes, gap=gap)
         outcome = solve_patiently(solver, model.on_rows(np.flatnonzero(scarce)), watch)
-        gain, overfull = model.gain(outcome.x), model.excess(outcome.x) > 0
+        gain = model.gain(outcome.x)
+        overfull = model.excess(outcome.x) > 0
         if not overfull.any():
             better = choice.shifted(sources, targets, outcome.x - model.start)
-            return better, min(outcome.slack, proven - gain * (1 - 1e-14))
-        proven = min(proven, outcome.slack + gain)
+            return better, min(outcome.slack, possible_saving - gain * (1 - LAST_DIGITS))
+        possible_saving = min(possible_saving, outcome.slack + gain)
         scarce |= overfull
-    return choice, proven
+    return choice, possible_saving
 
 
-def _near_at_hand(problem: Problem, dual: Dual, slack: float) -> int:
+def _known_contenders(problem: Problem, dual: Dual, slack: float) -> int:
     """About how many variables the model would have, before any route is listed."""
     columns = np.arange(len(problem.columns))
-    above = problem.value(columns, dual.prices) - dual.floor[problem.columns.item]
-    return int(np.count_nonzero(above <= slack)) - len(problem)
+    reduced_cost = problem.value(columns, dual.prices) - dual.floor[problem.columns.item]
+    return int(np.count_nonzero(reduced_cost <= slack)) - len(problem)
 
 
 def _contenders(
     problem: Problem, dual: Dual, slack: float, scarce: Array, steps: float, watch: Watch
 ) -> Array:
-    """All columns within the slack of their floor, but for those that another makes needless."""
+    """All columns with a reduced cost within the slack, but for those that another dominates."""
     base = problem.base(dual.prices)
-    ceiling = dual.floor + slack + 1e-9 * (np.abs(dual.floor) + slack) + 1e-12 * np.abs(base)
-    most = (ceiling - base) / problem.size * (1 + 1e-12) + 1e-15
-    draws = problem.rows.draws[:, np.flatnonzero(scarce)]
-    rows_of = Routes(draws.indptr, draws.indices)
-    marks = [sum(1 << int(row) for row in rows_of[index]) for index in range(len(rows_of))]
-    prices, width = problem.rows.draws @ dual.prices, problem.rows.width(problem.room)
-    trips, skeleton = problem.trips, problem.skeleton
-    hauls = bool(trips.rate.any() or trips.toll_rate.any())
-    lister = Lister(problem.finder, prices, width, marks, hauls, steps, watch.expired)
-    # With tolls, the cheapest route need not be the one of least km.
-    least_km = problem.pool.cost_km[problem.columns.route[problem.direct]] * ~skeleton.toll.any()
+    rounding = PROVEN * (np.abs(dual.floor) + slack) + ROUNDING * np.abs(base)
+    highest_value = dual.floor + slack + rounding
+    columns = [problem.stay, problem.drop]
+    if problem.may_move(problem.room):
+        most = (highest_value - base) / problem.size * (1 + ROUNDING) + LAST_DIGITS
+        columns.append(_list_columns(problem, dual.prices, most, scarce, steps, watch))
+    listed = np.unique(np.concatenate(columns))
+    is_near = problem.value(listed, dual.prices) <= highest_value[problem.columns.item[listed]]
+    return listed[is_near & problem.fits(listed, problem.room)]
 
-    items, routes = [], []
+
+def _list_columns(
+    problem: Problem, prices: Array, most: Array, scarce: Array, steps: float, watch: Watch
+) -> Array:
+    """The columns on which a unit of each item costs at `most` so much in haul and prices."""
+    trips, measures = problem.trips, problem.skeleton.measures
+    on_sections = problem.rows.draws @ prices
+    width = problem.rows.width(problem.room)
+    terms = [term for term, rate in trips.rates.items() if rate.any()]
+    draws = problem.rows.draws[:, np.flatnonzero(scarce)]
+    lister = Lister(problem.finder, on_sections, width, draws, terms, steps, watch.expired)
+    least_km = _least_km(problem)
+
     # A shorter route is only as good as a longer one for the lots that it is wide enough for.
-    alike = numbered([problem.lane, np.searchsorted(np.sort(width), problem.size)])
-    lanes = pd.Series(alike).groupby(alike).indices.values()
-    for lane in lanes if problem.may_move(problem.room) else ():
-        if not problem.reachable[lane[0]]:
-            continue
-        # One list for all of them, made at the lowest costs and size.
-        own = trips.take(lane)
-        lowest = {
-            name: getattr(own, name).min(keepdims=True) for name in ("size", "rate", "toll_rate")
-        }
-        limit = (most[lane] - (own.rate - own.rate.min()) * least_km[lane]).max()
-        for route in lister.routes(
-            replace(own.take(lane[:1] * 0), **lowest), limit, problem.longest[lane].max()
-        ):
-            sections = np.array(route)
-            cost = own.rate * skeleton.cost_km[sections].sum() + prices[sections].sum()
-            items.append(lane[cost + own.toll_rate * skeleton.toll[sections].sum() <= most[lane]])
-            routes.append(sections)
-    numbers = np.repeat(problem.pool.add(Routes.from_lists(routes)), [*map(len, items)] or 0)
-    listed = problem.add(np.concatenate([np.empty(0, int), *items]), numbers)
-    columns = np.unique(np.concatenate([listed, problem.stay, problem.drop]))
-    near = problem.value(columns, dual.prices) <= ceiling[problem.columns.item[columns]]
-    return columns[near & problem.fits(columns, problem.room)]
+    size_class = np.searchsorted(np.sort(width), problem.size)
+    reachable = np.flatnonzero(problem.reachable)
+    items, numbers, lists = [np.empty(0, int)], [np.empty(0, int)], [Routes.empty(0)]
+    listed = 0
+    for group in alike(reachable, numbered([problem.lane, size_class])[reachable]):
+        # One list serves all of them, if it is made at their lowest rates and size.
+        own = trips.take(group)
+        lowest = replace(
+            own.take(np.array([0])),
+            size=own.size.min(keepdims=True),
+            rates=own.rates.apply(lambda rate: rate.min(keepdims=True)),
+        )
+        surely_dearer = (own.rates[Term.HAUL] - lowest.rates[Term.HAUL]) * least_km[group]
+        limit = (most[group] - surely_dearer).max()
+        routes = lister.routes(lowest, limit, problem.longest[group].max())
+
+        of_routes = measures.only(own.rates).apply(routes.total).apply(lambda each: each[:, None])
+        cost = own.rates.dot(of_routes) + routes.total(on_sections)[:, None]
+        route, member = np.nonzero(cost <= most[group])
+        items.append(group[member])
+        numbers.append(listed + route)
+        lists.append(routes)
+        listed += len(routes)
+    in_pool = problem.pool.add(Routes.concatenate(lists))
+    return problem.add(np.concatenate(items), in_pool[np.concatenate(numbers)])
+
+
+def _least_km(problem: Problem) -> Array:
+    """For each item, the least measure of haul that any of its routes has."""
+    if len(problem.skeleton.track.per_arc) == 1:
+        return problem.pool.measures[Term.HAUL][problem.columns.route[problem.direct]]
+    return cheapest_routes(problem.finder, problem.trips.paying_only(Term.HAUL, 1)).cost

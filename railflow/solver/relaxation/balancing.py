@@ -7,10 +7,10 @@ Lagrangian method). One sweep thus moves the prices many times, where an LP move
 import numpy as np
 
 from railflow.model.routes import Array
+from railflow.routing.parametric import shared_trips
 from railflow.solver.formulation.columns import Choice
 from railflow.solver.formulation.problem import Problem
 from railflow.solver.relaxation.master import Remainder
-from railflow.solver.relaxation.pricing import shared_trips
 from railflow.solver.watch import Watch
 
 # Surcharges and rises are for each 100% of overload, in typical costs of a section.
