@@ -98,7 +98,7 @@ class DateProgram:
         if not cost @ start:
             return self._starts, least
         outcome = solve_patiently(solve_exactly, model, watch)
-        slack = outcome.slack if outcome.slack > ROUNDING * cost.max() else 0.0
+        slack = outcome.gap if outcome.gap > ROUNDING * cost.max() else 0.0
         starts = self._starts.copy()
         for work, variables in self._of_work.items():
             starts[work] = self.choices.first[work] + outcome.x[variables].argmax()

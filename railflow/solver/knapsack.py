@@ -1,4 +1,8 @@
-"""The plain knapsack problem, on the same model and solver as a plan."""
+"""The plain knapsack problem, by an expanding core (Balas and Zemel; Pisinger).
+
+The greedy packing is changed only in the items whose value is nearest to the price of their weight.
+That core grows until no item outside it could be part of a better packing.
+"""
 
 import math
 from dataclasses import dataclass
@@ -10,14 +14,13 @@ from scipy.sparse import csr_array
 from railflow.errors import InputError
 from railflow.keywords import checked_keywords
 from railflow.model.routes import Array
-from railflow.model.tolerances import PROVEN
+from railflow.model.tolerances import PROVEN, ROUNDING
 from railflow.solver.milp.highs import solve_patiently
 from railflow.solver.milp.model import Model
 from railflow.solver.options import Options
+from railflow.solver.parameters.search import CoreParameters
 from railflow.solver.proof.exact import fill, solve_exactly
 from railflow.solver.watch import Watch, relative_gap
-
-CORE = 40  # the changes in the first model; each further one has ten times as many
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,77 +78,102 @@ def knapsack(
     >>> railflow.knapsack([60, 100, 120], [10, 20, 30], 35, cover=True).value
     180.0
     """
-    value, weight, most = _items(values, weights, copies)
+    value, weight, available = _items(values, weights, copies)
     (size,) = _figures("capacity", [capacity])
-    noise = 1e-12 * size
+    tolerance = ROUNDING * size
     fitting = np.divide(size, weight, out=np.full(len(weight), np.inf), where=weight > 0)
     if cover:
         # To cover is to take everything, and pack what is left behind.
-        most = np.minimum(most, np.ceil(fitting)) * 1.0
-        most[weight == 0] = 0
-        room = most @ weight - size
-        if room < -noise:
+        available = np.where(weight > 0, np.minimum(available, np.ceil(fitting)), 0.0)
+        room = available @ weight - size
+        if room < -tolerance:
             raise InputError(f"all items together weigh less than {capacity}. Lower the capacity.")
     else:
-        most, room = np.where(value > 0, np.minimum(most, np.floor(fitting * (1 + 1e-12))), 0), size
-        if np.isinf(most).any():
+        available = np.minimum(available, np.floor(fitting * (1 + ROUNDING)))
+        available = np.where(value > 0, available, 0.0)
+        room = size
+        if np.isinf(available).any():
             raise InputError("an item of no weight is unbounded. Limit its copies.")
+
     watch = Watch(Options(time_limit=time_limit).seconds)
+    problem = _Knapsack(value, weight, available, max(room, 0), tolerance)
     with watch.catching_interrupt():
-        counts, short = _pack(value, weight, most, max(room, 0), noise, watch)
-    counts = most - counts if cover else counts
+        packed, gap = _expand_core(problem, CoreParameters(), watch)
+    counts = available - packed if cover else packed
     total = float(counts @ value)
-    bound = total - short if cover else total + short
+    bound = total - gap if cover else total + gap
     return Packing(counts.astype(np.int64), total, float(counts @ weight), bound)
 
 
-def _pack(
-    value: Array, weight: Array, most: Array, room: float, noise: float, watch: Watch
-) -> tuple[Array, float]:
-    """The best counts found, and by how much the best of all could be better.
+@dataclass(frozen=True)
+class _Knapsack:
+    """A bounded knapsack problem. The arrays are by item."""
 
-    Only the core is open to change: the items whose value is nearest to the price of their weight.
-    """
-    density = np.divide(value, weight, out=np.full(len(value), np.inf), where=weight > 0)
-    order, counts = np.argsort(-density, kind="stable"), np.zeros(len(value))
-    counts[order] = fill(weight[order], most[order], room + noise)
-    left_out = order[counts[order] < most[order]]
-    if not len(left_out):
-        return counts, 0.0
-    price = density[left_out[0]]
-    ceiling = bound = counts @ value + price * (room - counts @ weight)
-    reduced = value - price * weight
-    size = CORE
-    while bound - counts @ value > PROVEN / 10 * bound and not watch.expired():
-        add, remove = np.flatnonzero(counts < most), np.flatnonzero(counts > 0)
-        item, sign = np.append(add, remove), np.repeat([1, -1], [len(add), len(remove)])
-        loss = -sign * reduced[item]
-        order = np.argsort(loss, kind="stable")
-        order = order[loss[order] < ceiling - counts @ value]
-        core, rest = order[:size], order[size:]
-        item, sign = item[core], sign[core]
-        model = Model(
-            cost=-sign * value[item],
-            use=csr_array((sign * weight[item])[:, None]),
-            room=np.array([room - counts @ weight]),
-            tolerance=np.array([noise]),
+    value: Array
+    weight: Array
+    available: Array
+    room: float
+    tolerance: float
+
+    def changes(self, counts: Array, item: Array, sign: Array) -> Model:
+        """The model in which copies of each `item` are added (`sign` 1) or removed (-1)."""
+        return Model(
+            cost=-sign * self.value[item],
+            use=csr_array((sign * self.weight[item])[:, None]),
+            room=np.array([self.room - counts @ self.weight]),
+            tolerance=np.array([self.tolerance]),
             group=np.arange(len(item)),
-            upper=np.where(sign > 0, most[item] - counts[item], counts[item]),
+            upper=np.where(sign > 0, self.available[item] - counts[item], counts[item]),
             start=np.zeros(len(item)),
         )
-        outcome = solve_patiently(solve_exactly, model, watch)
-        np.add.at(counts, item, sign * outcome.x)
-        beyond = ceiling - loss[rest].min(initial=math.inf)
-        bound = min(bound, max(counts @ value + outcome.slack, beyond))
-        if not len(rest):
+
+
+def _expand_core(problem: _Knapsack, core: CoreParameters, watch: Watch) -> tuple[Array, float]:
+    """The best counts found, and by how much the best of all could be better."""
+    value = problem.value
+    weight = problem.weight
+    density = np.divide(value, weight, out=np.full(len(value), np.inf), where=weight > 0)
+    densest_first = np.argsort(-density, kind="stable")
+    counts = np.zeros(len(value))
+    counts[densest_first] = fill(
+        weight[densest_first], problem.available[densest_first], problem.room + problem.tolerance
+    )
+    left_out = densest_first[(counts < problem.available)[densest_first]]
+    if not len(left_out):
+        return counts, 0.0
+
+    # The first item left out sets the price of room, and with it Dantzig's bound.
+    price = density[left_out[0]]
+    reduced_value = value - price * weight
+    lp_bound = counts @ value + price * (problem.room - counts @ weight)
+    bound = lp_bound
+    core_size = core.first_size
+    while bound - counts @ value > PROVEN / 10 * bound and not watch.expired():
+        addable = np.flatnonzero(counts < problem.available)
+        removable = np.flatnonzero(counts > 0)
+        item = np.append(addable, removable)
+        sign = np.repeat([1, -1], [len(addable), len(removable)])
+        loss = -sign * reduced_value[item]  # by which each change lowers the LP's bound
+        promising = np.argsort(loss, kind="stable")
+        promising = promising[loss[promising] < lp_bound - counts @ value]
+        inside, outside = np.split(promising, [core_size])
+
+        model = problem.changes(counts, item[inside], sign[inside])
+        result = solve_patiently(solve_exactly, model, watch)
+        np.add.at(counts, item[inside], sign[inside] * result.x)
+        bound_inside = counts @ value + result.gap
+        bound_outside = lp_bound - loss[outside].min(initial=math.inf)
+        bound = min(bound, max(bound_inside, bound_outside))
+        if not len(outside):
             break
-        size *= 10
-    short = float(bound - counts @ value)
-    return counts, short if short > 1e-12 * ceiling else 0.0
+        core_size *= core.growth
+    gap = float(bound - counts @ value)
+    return counts, gap if gap > ROUNDING * lp_bound else 0.0
 
 
 def _items(values: ArrayLike, weights: ArrayLike, copies: ArrayLike) -> tuple[Array, Array, Array]:
-    value, weight = _figures("values", values), _figures("weights", weights)
+    value = _figures("values", values)
+    weight = _figures("weights", weights)
     most = _figures("copies", np.atleast_1d(copies), limit=None)
     if len(weight) != len(value) or len(most) not in (1, len(value)):
         raise InputError("values, weights and copies differ in length. Give one for each item.")

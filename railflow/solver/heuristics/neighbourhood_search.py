@@ -7,7 +7,7 @@ from railflow.model.routes import Array
 from railflow.solver.formulation.columns import Choice, least_of_each
 from railflow.solver.formulation.problem import Problem
 from railflow.solver.milp.highs import solve_briefly
-from railflow.solver.milp.model import improve_by_milp
+from railflow.solver.milp.scipy_calls import improve_by_milp
 from railflow.solver.relaxation.column_generation import Dual
 from railflow.solver.watch import Watch
 

@@ -18,14 +18,17 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, partial
 from typing import TypeVar
 
-from railflow.solver.milp.model import Model, Outcome
+from railflow.solver.milp.model import MilpResult, Model
 from railflow.solver.watch import Watch
 
 T = TypeVar("T")
-Solver = Callable[[Model, float], Outcome]
-SHORT = 2.5  # seconds that a thread may spend on a `milp`
-LARGE = 3_000  # variables, from which HiGHS may not keep to that
-GRACE = 0.2  # seconds past the deadline for the process to hand in what it has
+Solver = Callable[[Model, float], MilpResult]
+
+# These decide how soon a solve answers to Ctrl-C or its deadline, and never what it finds.
+LONGEST_WAIT = 2.5  # seconds that a thread may spend on a `milp` that could take long
+MOST_VARIABLES = 3_000  # in a thread; with more, HiGHS may not keep to that
+HANDING_IN = 0.2  # seconds past the deadline for the process to hand in what it has
+POLLING = 0.05  # seconds between two looks at the watch
 
 _lock = threading.Lock()
 _callers = 0
@@ -38,49 +41,56 @@ def side_by_side(jobs: Sequence[Callable[[], T]]) -> list[T]:
         return [future.result() for future in [threads.submit(job) for job in jobs]]
 
 
-def solve_briefly(solver: Solver, models: Sequence[Model], watch: Watch) -> list[Outcome]:
-    outcomes = side_by_side([partial(solver, model, min(SHORT, watch.left)) for model in models])
-    watch.expired()
-    return outcomes
+def solve_briefly(solver: Solver, models: Sequence[Model], watch: Watch) -> list[MilpResult]:
+    """Solve small models side by side, with a solver that limits its own work."""
+    results = side_by_side([partial(solver, model, watch.left) for model in models])
+    watch.expired()  # notes that the clock may have decided the results
+    return results
 
 
-def solve_patiently(solver: Solver, model: Model, watch: Watch) -> Outcome:
+def solve_patiently(solver: Solver, model: Model, watch: Watch) -> MilpResult:
     """Solve for as long as the watch allows. The result does not depend on where that ran."""
-    outcome = Outcome(model.start, float("inf"), timed_out=True)
-    if len(model.cost) < LARGE:
-        (outcome,) = solve_briefly(solver, [model], watch)
-    if outcome.timed_out and not watch.expired():
+    result = MilpResult(model.start, float("inf"), timed_out=True)
+    if len(model.cost) < MOST_VARIABLES:
+        (result,) = side_by_side([partial(solver, model, min(LONGEST_WAIT, watch.left))])
+    if result.timed_out and not watch.expired():
         later = _in_a_process(solver, model, watch)
-        if later and not (later.timed_out and later.slack > outcome.slack):
-            outcome = later
-    watch.expired()
-    return outcome
+        if later and not (later.timed_out and later.gap > result.gap):
+            result = later
+    watch.expired()  # notes that the clock may have decided the result
+    return result
 
 
-def _in_a_process(solver: Solver, model: Model, watch: Watch) -> Outcome | None:
+def _in_a_process(solver: Solver, model: Model, watch: Watch) -> MilpResult | None:
+    """Solve in a child process, which is killed at the deadline. None if it gave no answer."""
     job = pickle.dumps((solver, model, time.time() + watch.left))
     command = [sys.executable, "-P", "-c", f"from {__name__} import _serve; _serve()"]
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
-    pipe, nothing = subprocess.PIPE, subprocess.DEVNULL
     try:
-        # In a session of its own, so that Ctrl-C reaches only the process that leads.
         process = subprocess.Popen(
-            command, 0, None, pipe, pipe, nothing, env=environment, start_new_session=True
+            command,
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=environment,
+            start_new_session=True,  # so that Ctrl-C reaches only the parent
         )
     except OSError:
         return None
     with process, ThreadPoolExecutor(1) as listener:
         answer = listener.submit(_ask, process, job)
         try:
-            while wait([answer], timeout=0.05).not_done:
-                if watch.interrupted or time.monotonic() > watch.deadline + GRACE:
+            while wait([answer], timeout=POLLING).not_done:
+                if watch.interrupted or time.monotonic() > watch.deadline + HANDING_IN:
                     break
         finally:
             process.kill()
     return answer.result()
 
 
-def _ask(process: subprocess.Popen[bytes], job: bytes) -> Outcome | None:
+def _ask(process: subprocess.Popen[bytes], job: bytes) -> MilpResult | None:
+    """Send the job, and wait for the answer. Stdin stays open, as the sign that we still wait."""
     assert process.stdin and process.stdout
     try:
         with open(process.stdin.fileno(), "wb", closefd=False) as request:
@@ -93,10 +103,15 @@ def _ask(process: subprocess.Popen[bytes], job: bytes) -> Outcome | None:
 def _serve() -> None:
     """Solve the job on stdin. The end of stdin means that nobody waits for the answer any more."""
     solver, model, deadline = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
-    (outcome,) = side_by_side([partial(solver, model, max(0, deadline - time.time()))])
-    sys.stdout.buffer.write(pickle.dumps(outcome))
+    threading.Thread(target=_exit_when_stdin_ends, daemon=True).start()
+    (result,) = side_by_side([partial(solver, model, max(0, deadline - time.time()))])
+    sys.stdout.buffer.write(pickle.dumps(result))
     sys.stdout.buffer.flush()
+    os._exit(0)
+
+
+def _exit_when_stdin_ends() -> None:
+    os.read(0, 1)
     os._exit(0)
 
 

@@ -12,7 +12,8 @@ from railflow.model.routes import Array
 from railflow.solver.formulation.columns import Choice, least_of_each
 from railflow.solver.formulation.problem import Problem
 from railflow.solver.milp.highs import side_by_side
-from railflow.solver.milp.model import Model, solve_lp
+from railflow.solver.milp.model import Model
+from railflow.solver.milp.scipy_calls import solve_lp
 from railflow.solver.relaxation.master import Remainder
 from railflow.solver.watch import Watch
 
