@@ -27,7 +27,8 @@ def verify(plan: Path, source: NetworkSource, as_json: bool, out: Path | None, f
     from railflow.writing.files import write_folder
 
     stored = read_plan(plan)
-    network = source.open(example_for(stored.scenario.events))
+    events = stored.scenario.events
+    network = source.open(example_for(events), stored.network_version, events)
     faults = railflow.verify(stored.content, network)
     table = pd.DataFrame({"fault": pd.Series(faults, dtype=str)})
     if out:

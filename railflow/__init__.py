@@ -10,6 +10,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from railflow.model.editable import Editable as _Editable
 from railflow.model.presentable import Presentable as _Presentable
 from railflow.version import __version__ as __version__
 
@@ -80,4 +81,5 @@ else:
         return [*__all__, "__version__"]
 
 
+_Editable.editor = lambda: import_module("railflow.editing")
 _Presentable.presenter = lambda: import_module("railflow.reports.notebook")

@@ -1,6 +1,7 @@
 """From what a planner types to the stations and capacity rows that it means."""
 
 import re
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import ClassVar
 from weakref import WeakKeyDictionary
@@ -11,6 +12,7 @@ from railflow.errors import InputError, suggest
 from railflow.events.kinds import Closure, LinkEvent
 from railflow.model.network import Network
 from railflow.model.notice import Notice
+from railflow.model.remedy import Remedy
 from railflow.model.routes import Array
 from railflow.model.ways import Ways
 from railflow.notation.stations import SEVERAL, UNKNOWN, StationDirectory
@@ -68,7 +70,8 @@ class Places:
         return self._found[key]
 
     def _link_rows(self, event: LinkEvent) -> list[int]:
-        arcs = [arc for typed in event.link for arc in self._link(typed, event.one_way)]
+        links = self._edge_or_links(event.link)
+        arcs = [arc for typed in links for arc in self._link(typed, event.one_way)]
         for start, end in pairwise(self.station(typed) for typed in event.path):
             arcs += self._way(start, end, event.one_way)
         if not event.one_way:
@@ -79,6 +82,22 @@ class Places:
                 "Leave out one-way, or make its direction 'separate' in the links file."
             )
         return self.track.row[arcs].tolist()
+
+    def _edge_or_links(self, names: Sequence[str]) -> Sequence[str]:
+        """Two stations, as in `Closure((1, 3))`, are the edge between them, as in NetworkX."""
+        if len(names) != 2:
+            return names
+        start, end = (self.directory[name] for name in names)
+        if min(start, end) < 0:
+            return names
+        edge = "-".join(names)
+        if not all(name in self.track.links for name in names):
+            return [edge]
+        if self._arcs(start, end) or self._arcs(end, start):
+            text = f"{names[0]!r} and {names[1]!r} are taken as the ids of two links"
+            remedy = Remedy(f"For the link between those two stations, write {edge!r}.")
+            self._notices.append(Notice(text, warning=True, code="edge-or-links", remedy=remedy))
+        return names
 
     def _rows_at(self, station: int) -> list[int]:
         track = self.track

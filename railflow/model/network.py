@@ -1,5 +1,7 @@
 """The network: stations, links, shipments and the routes that they run on."""
 
+import json
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from railflow.model.admission import Admission
+from railflow.model.editable import Editable
 from railflow.model.meetings import Meetings
 from railflow.model.notice import ColumnUse, Notice
 from railflow.model.presentable import Presentable
@@ -23,10 +26,11 @@ if TYPE_CHECKING:
 
 REVERSAL_KM = 30  # of haul, which a reversal is assumed to cost
 _TABLES = {"links": "link_table", "shipments": "shipment_table", "stations": "station_table"}
+MEANING = "railflow"  # the key in a table's `attrs`; see `Network.with_meaning`
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Network(Presentable):
+class Network(Presentable, Editable):
     """A railway and its freight. Make one with `load`, `from_frames` or `from_graph`.
 
     `stations`, `links`, `shipments` and `turns` are copies of its tables, `graph` is the same as a
@@ -61,6 +65,7 @@ class Network(Presentable):
     made_up_ids: frozenset[str] = field(default=frozenset(), kw_only=True)  # "links", "shipments"
     default_unit_cost: bool = field(default=False, kw_only=True)  # True if the user chose none
     format_version: int = field(default=FORMAT_VERSION, kw_only=True)  # by which it was read
+    states_version: bool = field(default=True, kw_only=True)  # False if that was only assumed
 
     def __repr__(self) -> str:
         return (
@@ -75,17 +80,17 @@ class Network(Presentable):
     @property
     def stations(self) -> pd.DataFrame:
         """One row for each station."""
-        return self.station_table.copy()
+        return self.with_meaning(self.station_table)
 
     @property
     def links(self) -> pd.DataFrame:
         """One row for each link."""
-        return self.link_table.copy()
+        return self.with_meaning(self.link_table)
 
     @property
     def shipments(self) -> pd.DataFrame:
         """One row for each shipment, with `route` and `route_links` as lists of ids."""
-        return self.shipment_table.assign(
+        return self.with_meaning(self.shipment_table).assign(
             route=pd.Series(self.track.station_lists(self.routes), dtype=object),
             route_links=pd.Series(self.track.link_lists(self.routes), dtype=object),
         )
@@ -198,6 +203,67 @@ class Network(Presentable):
                 for name in names
             },
         )
+
+    def changed(
+        self,
+        *,
+        links: pd.DataFrame | None = None,
+        shipments: pd.DataFrame | None = None,
+        stations: pd.DataFrame | None = None,
+        capacity: Mapping[Any, float] | None = None,
+        yard_capacity: Mapping[Any, float] | None = None,
+        demand: float | Mapping[str, float] | None = None,
+        **settings: Any,
+    ) -> "Network":
+        """A changed copy, which is checked like any input. All that is not given stays.
+
+        Parameters
+        ----------
+        links, shipments, stations : DataFrame, optional
+            New tables, such as edited copies of this network's own. Where a shipment's volume is
+            changed and its trains are not, the trains follow, and the other way round.
+        capacity, yard_capacity : mapping, optional
+            New capacities in the network's unit, by link (named as for an event) or by station.
+        demand : float or mapping, optional
+            A factor on the volume and the trains of all shipments, or of some by their id.
+        **settings
+            The keywords of `from_frames`, such as `unit_cost` or `turns`.
+
+        Examples
+        --------
+        >>> import railflow
+        >>> network = railflow.load("paper-maintenance")
+        >>> wider = network.changed(capacity={"2-5": 400_000})
+        >>> busier = wider.changed(demand=1.2)
+        >>> busier.loads.set_index("id").loc["2-5", ["capacity", "load"]].round().tolist()
+        [400000.0, 347795.0]
+        """
+        return Editable.editor().changed(
+            self,
+            links=links,
+            shipments=shipments,
+            stations=stations,
+            capacity=capacity,
+            yard_capacity=yard_capacity,
+            demand=demand,
+            settings=settings,
+        )
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw today's loads on a map with matplotlib, and return its Axes."""
+        return self._plot(None, ax)
+
+    def with_meaning(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A copy of a table that brings this network's settings and turns to `from_frames`."""
+        table = table.copy()
+        table.attrs = {MEANING: self._meaning}
+        return table
+
+    @cached_property
+    def _meaning(self) -> str:
+        # As text, since pandas makes a deep copy of `attrs` at every step.
+        turns = self.turn_table.to_dict("list")
+        return json.dumps({"settings": self.stated_settings(), "turns": turns}, default=str)
 
     def stated_settings(self) -> dict[str, Any]:
         """The keys of a `network.toml` under which the tables read back as this network."""

@@ -221,6 +221,7 @@ class Plan(Outcome, Presentable):
         settings, links = self.network.settings, self.links
         return {
             "format_version": FORMAT_VERSION,
+            "network_format_version": self.network.format_version,
             **self.figures,
             "proven_unserved_volume": self.proven_unserved_volume,
             "scope_may_serve": self.scope_may_serve,

@@ -13,6 +13,7 @@ from railflow.errors import InputError
 from railflow.events.kinds import event_from_dict
 from railflow.events.scenario import Scenario, locate
 from railflow.formats.decoding import read_text
+from railflow.model.settings import FORMAT_VERSION as NETWORK_VERSION
 from railflow.plans.plan import FORMAT_VERSION
 from railflow.solver.options import Options
 
@@ -33,6 +34,13 @@ class StoredPlan:
     content: dict[str, Any]
     scenario: Scenario
     options: Options
+
+    @property
+    def network_version(self) -> int:
+        """The format_version by which the plan's release read a network that states none."""
+        if "network_format_version" in self.content:
+            return self.content["network_format_version"]
+        return 2 if "nominal_cost" in self.content else 1
 
 
 def read_plan(source: str | PathLike[str] | Mapping[str, Any]) -> StoredPlan:
@@ -63,6 +71,9 @@ def _checked(content: Any, path: Path) -> StoredPlan:
     require(
         version == FORMAT_VERSION, f"format_version {version!r} is unknown", "Upgrade railflow."
     )
+    read_as = content.get("network_format_version", NETWORK_VERSION)
+    is_known = type(read_as) is int and 1 <= read_as <= NETWORK_VERSION
+    require(is_known, f"network_format_version {read_as!r} is unknown", "Upgrade railflow.")
     content = {key: [] for key in _LISTS} | content
     for key, needed in _LISTS.items():
         require(isinstance(content[key], list), f"{key!r} is not a list")

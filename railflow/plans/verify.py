@@ -23,6 +23,7 @@ from railflow.plans.proof import Proof
 from railflow.plans.replay import BrokenRoutes, Entry, as_placed, place, routing_of
 from railflow.plans.stored import StoredPlan, agrees, is_number, read_plan
 from railflow.plans.tables import before_and_after, move_table
+from railflow.reading.earlier_versions import as_read_by
 from railflow.routing.scope import movable, movable_in_first_release
 from railflow.solver.watch import relative_gap
 from railflow.wording import count, figure
@@ -50,7 +51,7 @@ def verify(plan: Plan | Mapping[str, Any] | str | PathLike[str], network: Networ
     """
     stored = read_plan(plan.to_dict() if isinstance(plan, Plan) else plan)
     try:
-        audit = _Audit(stored, network)
+        audit = _Audit(stored, as_read_by(network, stored.network_version))
     except BrokenRoutes as broken:
         return broken.faults
     checks = (

@@ -6,8 +6,12 @@ from typing import Any
 from railflow.description.elements import Depth, Fact, Table
 from railflow.description.of_result import Result, describe
 from railflow.description.plan_facts import main_figures
+from railflow.model.network import Network
 from railflow.plans.plan import Plan
+from railflow.plans.today import place
 from railflow.reports.write import renderer
+from railflow.solver.options import DEFAULT_TIME_LIMIT, Options
+from railflow.solver.watch import Watch
 from railflow.wording import inert
 
 MOST_TABLES, MOST_ROWS = 2, 10
@@ -36,7 +40,9 @@ def headline(result: Result) -> list[tuple[str, str]]:
     return [(fact.label, fact.text) for fact in describe(result).facts]
 
 
-def plot(result: Result, view: str | None, ax: Any) -> Any:
+def plot(result: Result | Network, view: str | None, ax: Any) -> Any:
+    if isinstance(result, Network):  # its map is that of today's routes, with all placed
+        result = place(result, Options(), Watch(DEFAULT_TIME_LIMIT))
     return renderer("figure").plot(describe(result), view, ax)
 
 
