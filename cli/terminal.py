@@ -75,8 +75,8 @@ def aligned(columns: list[list[str]], right: list[bool]) -> list[str]:
     padded = []
     for cells, to_right in zip(columns, right, strict=True):
         cells = [one_line(cell) for cell in cells]
-        width = max(map(_width, cells))
-        gaps = [" " * (width - _width(cell)) for cell in cells]
+        width = max(map(text_width, cells))
+        gaps = [" " * (width - text_width(cell)) for cell in cells]
         pairs = zip(gaps, cells, strict=True)
         padded.append([gap + cell if to_right else cell + gap for gap, cell in pairs])
     return ["  " + "  ".join(row) for row in zip(*padded, strict=True)]
@@ -86,6 +86,7 @@ def one_line(text: str) -> str:
     return inert(text).replace("\n", "\\n")
 
 
-def _width(text: str) -> int:
+def text_width(text: str) -> int:
+    """The places that a text takes on the screen."""
     wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
     return len(text) + wide - sum(bool(unicodedata.combining(letter)) for letter in text)

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from railflow.description.charts import Bar, Chart, Span
+from railflow.description.colours import BLUE, GREY, ORANGE, PALE_ORANGE, PURPLE, SLATE
 from railflow.description.freight import OUTCOMES
-from railflow.description.maps import BLUE, GREY, ORANGE, PALE_ORANGE, PURPLE, SLATE
 from railflow.description.quantities import Units
 from railflow.description.study_rows import SHADE, outcome_curves
 from railflow.studies.study import Study

@@ -62,6 +62,7 @@ class Column:
     form: Literal["text", "number", "change", "share", "date"] = "text"
     depth: Depth = Depth.SCREEN
     main: bool = False  # the table's main figure, which stays in view where room is short
+    minor: bool = False  # the first to give way there
 
     @property
     def heading(self) -> str:
@@ -108,7 +109,7 @@ class Table:
     columns: list[Column]
     note: str = ""
     depth: Depth = Depth.SCREEN
-    urgent: bool = False  # stands above the picture
+    urgent: bool = False  # stands first, and in red
     main: bool = False  # the terminal shows more of its rows
     caption: bool = False  # its first rows also stand under a figure
     links: list[list[str]] | None = None
@@ -120,6 +121,15 @@ class Table:
     @property
     def lead(self) -> str:
         return ". ".join(filter(None, [self.title, self.note]))
+
+    @property
+    def main_column(self) -> Column | None:
+        """The one that says so, or else the last change, or else the last figure."""
+        figures = [column for column in self.at(Depth.SCREEN) if column.numeric]
+        stated = [column for column in figures if column.main]
+        changes = [column for column in figures if column.form == "change"]
+        candidates = stated or changes or figures
+        return candidates[-1] if candidates else None
 
     def at(self, depth: Depth) -> list[Column]:
         return [column for column in self.columns if column.depth <= depth]

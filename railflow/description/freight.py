@@ -1,6 +1,7 @@
 """Who is affected: shipments beside the user's own columns, and sums by any column."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -55,7 +56,7 @@ def shipment_columns(
         depth = Depth.SCREEN if place < OWN_ON_SCREEN else Depth.PAGE
         if place >= OWN_ON_PAGE:
             depth = Depth.SHEET
-        columns.append(Column(column.name, column.cells, depth=depth))
+        columns.append(Column(column.name, column.cells, depth=depth, minor=place > 0))
     columns += unless_blank(Column("Class", table["class"], depth=Depth.PAGE))
     columns += [
         Column("From", table["origin"].map(names.station)),
@@ -129,6 +130,8 @@ def outcome_columns(units: Units, table: pd.DataFrame) -> list[Column]:
     if "restored_volume" in table:
         volumes += unless_blank(units.volume_column("Running again", table["restored_volume"]))
     parts = [units.money_column("Diversion cost", diversion), *further] if further else []
+    if (firm > 0).any():  # the total leaves that freight out
+        volumes[0] = replace(volumes[0], main=True)
     return [*volumes, *parts, units.money_column("Total" if parts else "Diversion cost", total)]
 
 

@@ -4,12 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
+from railflow.description.prominence import prominence
 from railflow.description.waypoints import Waypoints
 from railflow.model.network import Network
-from railflow.model.routes import Array
 from railflow.plans.place_names import PlaceNames
 
 
@@ -30,16 +29,8 @@ class Names:
         return {station: number for number, station in enumerate(self.station)}
 
     @cached_property
-    def prominence(self) -> Array:
-        """For each station, how well planners know it: by the lines that meet there."""
-        track = self.network.track
-        size = len(track.stations)
-        neighbours = np.unique(track.tail * size + track.head) // size
-        return np.bincount(neighbours, minlength=size)
-
-    @cached_property
     def waypoints(self) -> Waypoints:
-        return Waypoints(self.network.track, self.prominence)
+        return Waypoints(self.network.track, prominence(self.network))
 
     def stations(self, ids: Iterable[str]) -> list[str]:
         return [self.station[each] for each in ids]

@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from railflow.description import capacities, freight, maps
+from railflow.description import freight
 from railflow.description.elements import Column, Depth, Fact, Table, Wishes, unless_blank
 from railflow.description.headlines import cost_parts, unpriced
 from railflow.description.names import Names
 from railflow.description.quantities import Units
+from railflow.description.rank_map import rank_map
 from railflow.description.study_rows import (
     Findings,
     row_columns,
@@ -51,7 +51,7 @@ def rank_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> F
         f"Stretches ranked by the harm of a cut of {cut}",
         facts,
         [Table("Stretches", title, columns, note, main=True, links=table["links"].tolist())],
-        map=_map(studied, names, units),
+        map=rank_map(studied, len(table), names, units),
     )
 
 
@@ -95,32 +95,3 @@ def _most_cost(study: Study, rows: pd.DataFrame, units: Units) -> list[Fact]:
     rest += cost_parts(units, row)
     rest += unpriced(units, row.firm_cut_off_volume) + shared_with(rows["stretch"][rivals].tolist())
     return [units.money_fact("Most cost", row.total_change, rest)]
-
-
-def _map(studied: pd.DataFrame, names: Names, units: Units) -> maps.Map:
-    keys = ["rank", "cut_off_volume", "firm_cut_off_volume", "cost_change", "unserved_cost_change"]
-    ranks = studied[[*keys, "total_change", "stretch", "links"]].explode("links")
-    ranks = ranks.rename(columns={"links": "id"}).astype({"id": str})
-    links = names.network.loads.merge(ranks, on="id", how="left")
-    cost = links["total_change"].to_numpy(float)
-    large = float(f"{np.nan_to_num(cost).max(initial=0) / 4:.1g}")
-    cases = [links["rank"].isna(), np.isnan(cost), links["cut_off_volume"] > 0, cost <= 0]
-    tone = np.select([*cases, cost < large], [0, 5, 4, 1, 2], 3)
-    legend = [
-        (maps.GREY, "Not studied"),
-        (maps.BLUE, "A cut does no harm"),
-        (maps.PALE_ORANGE, f"Adds under {units.money(large, signed=False)}"),
-        (maps.ORANGE, f"Adds {units.money(large, signed=False)} or more"),
-        (maps.PURPLE, "Freight is lost"),
-        (maps.INK, "The plan failed"),
-    ]
-    width, widest = maps.widths(units, "today's load", links["load"].to_numpy())
-    view = maps.View("Harm", width, widest, tone, legend, links["capacity"].to_numpy() == 0)
-    columns = [
-        *capacities.link_names(names, links),
-        Column("Stretch", links["stretch"]),
-        Column("Rank", links["rank"].astype(float), form="number"),
-        units.capacity_column("Load today", links["load"]),
-        *freight.outcome_columns(units, links),
-    ]
-    return maps.Map(names.network, links, columns, [view], tone > 0)

@@ -9,6 +9,7 @@ from railflow.description.description import Description
 from railflow.description.detours import MOST_SPELT, group_routes, spelt, ways
 from railflow.description.elements import Column, Depth, Fact, Table, Wishes, unless_blank
 from railflow.description.headlines import freight_fact, proof_fact, solver_terms, unpriced, verdict
+from railflow.description.marks import yard_marks
 from railflow.description.names import Names
 from railflow.description.quantities import Units
 from railflow.model.network import Network
@@ -171,6 +172,6 @@ def _map(names: Names, units: Units) -> maps.Map:
     network, track, links = names.network, names.network.track, names.network.loads
     load, capacity = links["load"].to_numpy(), links["capacity"].to_numpy()
     full = (network.load >= track.capacity * (1 - 1e-9))[track.first_yard :]
-    view = maps.fullness_view("Today", units, load, capacity, 0, maps.yard_marks(network, full))
+    view = maps.fullness_view("Today", units, load, capacity, 0, yard_marks(track, full))
     columns = capacities.link_names(names, links) + capacities.load_columns(units, links)
     return maps.Map(network, links, columns, [view], load > 0)

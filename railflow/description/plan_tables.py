@@ -105,7 +105,7 @@ def _moves(plan: Plan, names: Names, units: Units) -> list[Table]:
     split = (plan.lots[rows] > 1).any() or len(np.unique(plan.source)) < len(plan.source)
     each = [
         *freight.shipment_columns(names, units, rows),
-        *([Column("Lots", plan.lots[rows], form="number")] if split else []),
+        *([Column("Lots", plan.lots[rows], form="number", minor=True)] if split else []),
         Column("New route", texts[moves["group"]]),
         units.money_column("Cost change", moves["total_change"]),
         Column("Old length", before.route_length[rows], "km", "number", Depth.SHEET),

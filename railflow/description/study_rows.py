@@ -7,9 +7,10 @@ import pandas as pd
 
 from railflow.description import freight
 from railflow.description.charts import Chart, Curve
+from railflow.description.colours import BLUE, ORANGE, PURPLE
 from railflow.description.elements import Column, Fact, Table, Wishes
 from railflow.description.headlines import certainty
-from railflow.description.maps import BLUE, ORANGE, PURPLE, Map
+from railflow.description.maps import Map
 from railflow.description.quantities import Units
 from railflow.model.remedy import Option, Remedy
 from railflow.studies.study import Study

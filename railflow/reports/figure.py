@@ -1,147 +1,201 @@
-"""A report as a matplotlib figure: what happened, the map or charts, and the findings."""
+"""A report as a slide: what happened, the map or charts, and beside them the findings."""
 
 import io
-import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
 
+from railflow.description.charts import Chart
+from railflow.description.colours import GREY, INK
 from railflow.description.description import Description
-from railflow.description.elements import Depth, Table
-from railflow.description.maps import GREY, INK, SLATE
+from railflow.description.elements import Depth
 from railflow.errors import InputError
 from railflow.reports.figure_chart import chart_height, draw_chart
 from railflow.reports.figure_map import draw_map, map_aspect
-from railflow.wording import inert, shortened
+from railflow.reports.figure_text import Grid, Text, headline
+from railflow.wording import count, shortened
 
-WIDTH = 10  # inches
-MOST_EVENTS, MOST_ROWS, MOST_ASSUMPTIONS = 6, 12, 16
+# In inches. A slide that needs more height is made larger, and keeps its shape.
+SLIDE_HEIGHT = 7.5
+SLIDE_SHAPE = 16 / 9
+MARGIN = 0.35
+FINDINGS_WIDTH = 3.7
+LEAST_MAP_HEIGHT = 4.6
+MOST_CHARTS_HEIGHT = 8.5
+LEGEND_HEIGHT = 0.85
+PLOT_WIDTH = 10  # of the figure that `plot` makes
+
+MOST_EVENTS = 3
 _CJK = ("Noto Sans CJK SC", "Noto Sans CJK JP", "Microsoft YaHei", "PingFang SC", "SimHei")
+Blocks = Sequence[Text | Grid]
 
 
 def render(description: Description, extension: str) -> bytes:
-    events = _first(description.events, MOST_EVENTS)
-    assumed = [f"{fact.label}: {fact.text}" for fact in description.assumptions]
-    above = [_Text([description.title], 13, INK, "bold"), _Text([description.network, *events], 9)]
-    below: list[_Text | _Grid] = [
-        _Text([f"{f.label}: {f.text}" for f in description.facts], 9, INK)
-    ]
-    for table in description.tables:
-        if table.caption:
-            below += [_Text([table.lead], 9, INK), *([_Grid(table)] if len(table) else [])]
-    below.append(_Text(_first(assumed, MOST_ASSUMPTIONS), 7))
-    heights = [*(text.height for text in above), _height(description)]
-    heights += [text.height for text in below]
+    """One slide. A PDF has further ones for the charts that do not fit on the first."""
+    first, *further = _in_slides(description.charts)
+    file = io.BytesIO()
     with _style():
-        sheet = Figure((WIDTH, sum(heights)), layout="constrained")
-        parts = [*sheet.subfigures(len(heights), 1, False, 0, 0, height_ratios=heights)[:, 0]]
-        _draw(parts.pop(len(above)), description, None)
-        for text, part in zip([*above, *below], parts, strict=True):
-            text.draw(part)
-        file = io.BytesIO()
-        sheet.savefig(file, format=extension[1:], dpi=min(140, 30_000 / sum(heights)))
+        if extension == ".pdf":
+            with PdfPages(file) as pages:
+                for charts in (first, *further):
+                    pages.savefig(_slide(description, charts, left_out=0))
+        else:
+            slide = _slide(description, first, left_out=sum(map(len, further)))
+            slide.savefig(file, format=extension[1:], dpi=144)
     return file.getvalue()
 
 
 def plot(description: Description, view: str | None, ax: Any) -> Any:
     """Draw on `ax` or on a new figure, and return the Axes; of several charts, the first."""
-    views = [each.name.lower() for each in description.map.views] if description.map else []
+    picture = description.map
+    views = {each.name.lower(): each for each in picture.views} if picture else {}
     if view is not None and view not in views:
         raise InputError(f"view {view!r} is unknown. Use {', '.join(views)}.")
-    title, place = shortened(description.title, 100), None if view is None else views.index(view)
+    title = shortened(description.title, 100)
     with _style():
-        if ax is None:
-            from matplotlib import pyplot
-
-            sheet = pyplot.figure(figsize=(WIDTH, _height(description) + 0.4), layout="constrained")
-            ax = _draw(sheet, description, place)
-            if not description.map:
-                sheet.suptitle(title)
-        else:
-            _draw_within(ax, description, place)
-        if description.map:
+        if picture:
+            if ax is None:
+                ax = _new_figure(PLOT_WIDTH / map_aspect(picture) + LEGEND_HEIGHT).subplots()
+            inches = tuple(
+                ax.get_position(original=True).size * ax.figure.bbox.size / ax.figure.dpi
+            )
+            draw_map(ax, picture, views[view] if view else picture.views[-1], inches)
             ax.set_title(title, loc="left")
+        elif ax is None:
+            sheet = _new_figure(sum(map(chart_height, description.charts)))
+            sheet.suptitle(title)
+            ax = _draw_charts(sheet, description.charts)
+        else:
+            _draw_charts_within(ax, description.charts)
     return ax
 
 
-def _height(description: Description) -> float:
-    if description.map:
-        return WIDTH / map_aspect(description.map) + 0.9
-    return sum(map(chart_height, description.charts)) or 0.1
+def _new_figure(height: float) -> Figure:
+    from matplotlib import pyplot
+
+    return pyplot.figure(figsize=(PLOT_WIDTH, height + 0.5), layout="constrained")
 
 
-def _draw(sheet: Any, description: Description, view: int | None) -> Any:
-    if len(description.charts) <= 1:
-        return _draw_within(sheet.subplots(), description, view)
-    heights = [chart_height(chart) - 0.7 for chart in description.charts]
-    panels = sheet.subplots(len(heights), height_ratios=heights)
-    for panel, chart in zip(panels, description.charts, strict=True):
+def _in_slides(charts: list[Chart]) -> list[list[Chart]]:
+    slides: list[list[Chart]] = [[]]
+    for chart in charts:
+        if slides[-1] and sum(map(chart_height, [*slides[-1], chart])) > MOST_CHARTS_HEIGHT:
+            slides.append([])
+        slides[-1].append(chart)
+    return slides
+
+
+def _slide(description: Description, charts: list[Chart], left_out: int) -> Figure:
+    """The heading on top, the assumptions at the foot, and the picture and findings between."""
+    text_width = SLIDE_HEIGHT * SLIDE_SHAPE - 2 * MARGIN
+    heading = _heading(description, text_width)
+    foot = _foot(description, text_width, left_out)
+    findings = [text for fact in description.facts for text in headline(fact, FINDINGS_WIDTH)]
+    picture_height = LEAST_MAP_HEIGHT if description.map else sum(map(chart_height, charts))
+    around = _height(heading) + _height(foot) + 1.5 * MARGIN
+    height = max(SLIDE_HEIGHT, around + max(picture_height, _height(findings)))
+    width = height * SLIDE_SHAPE
+
+    slide = Figure((width, height))
+    top = height - MARGIN - _height(heading)
+    bottom = MARGIN / 2 + _height(foot)
+    findings_left = width - MARGIN - FINDINGS_WIDTH
+    _draw_blocks(slide, heading, MARGIN, height - MARGIN)
+    _draw_blocks(slide, findings, findings_left, top)
+    _draw_blocks(slide, foot, MARGIN, bottom)
+    if picture := description.map:
+        inches = findings_left - 2 * MARGIN, top - bottom - LEGEND_HEIGHT
+        ax = _add_axes(slide, MARGIN, bottom + LEGEND_HEIGHT, *inches)
+        draw_map(ax, picture, picture.views[-1], inches)
+    elif charts:
+        _place_charts(slide, charts, findings_left - MARGIN, bottom, top)
+    return slide
+
+
+def _heading(description: Description, width: float) -> Blocks:
+    events = description.events
+    if len(events) > MOST_EVENTS + 1:
+        events = [*events[:MOST_EVENTS], f"and {count(len(events) - MOST_EVENTS, 'more event')}"]
+    return [
+        Text([description.title], width, 17, INK, bold=True, space_below=0),
+        Text([description.network, *events], width, 9.5),
+    ]
+
+
+def _foot(description: Description, width: float, left_out: int) -> Blocks:
+    """The tables that were asked for, and the main assumptions. Notices on the input stay off."""
+    blocks: list[Text | Grid] = []
+    for table in description.tables:
+        if table.caption:
+            blocks.append(Text([table.lead], width, 9, INK, space_below=0.02))
+            if len(table):
+                blocks.append(Grid(table, width))
+    main = [fact for fact in description.assumptions if fact.depth == Depth.SCREEN]
+    sentences = [f"{fact.label}: {fact.text}" for fact in main]
+    if doubts := sum(fact.alarm for fact in description.assumptions):
+        sentences.append(f"The input has {count(doubts, 'warning')}: see the page or workbook.")
+    if left_out:
+        sentences.append(f"The page and the PDF have {count(left_out, 'more chart')}.")
+    sentences += [f"Made {fact.text}." for fact in description.assumptions if fact.label == "Made"]
+    return [*blocks, Text(["  ".join(sentences)], width, 7)]
+
+
+def _height(blocks: Blocks) -> float:
+    return sum(block.height for block in blocks)
+
+
+def _draw_blocks(slide: Figure, blocks: Blocks, left: float, top: float) -> None:
+    for block in blocks:
+        block.draw(slide, left, top)
+        top -= block.height
+
+
+def _add_axes(slide: Figure, left: float, bottom: float, width: float, height: float) -> Any:
+    """Axes at a place in inches."""
+    across, up = slide.get_size_inches()
+    return slide.add_axes((left / across, bottom / up, width / across, height / up))
+
+
+def _place_charts(
+    slide: Figure, charts: list[Chart], right: float, bottom: float, top: float
+) -> None:
+    """One above the other, with room for the title and legend above each, and the axis below."""
+    above = 0.55
+    below = 0.5
+    has_names_at_side = any(chart.bars and not chart.axis for chart in charts)
+    left = MARGIN + (2.2 if has_names_at_side else 0.9)
+    stretch = min(1.8, (top - bottom) / sum(map(chart_height, charts)))
+    for chart in charts:
+        height = chart_height(chart) * stretch
+        top -= height
+        inner = max(height - above - below, 0.25)
+        draw_chart(_add_axes(slide, left, top + below, right - left, inner), chart)
+
+
+def _draw_charts(sheet: Figure, charts: list[Chart]) -> Any:
+    if len(charts) <= 1:
+        return _draw_charts_within(sheet.subplots(), charts)
+    heights = [chart_height(chart) - 0.7 for chart in charts]
+    panels = sheet.subplots(len(charts), height_ratios=heights)
+    for panel, chart in zip(panels, charts, strict=True):
         draw_chart(panel, chart)
     return panels[0]
 
 
-def _draw_within(ax: Any, description: Description, view: int | None) -> Any:
-    picture, charts = description.map, description.charts
-    if picture:
-        draw_map(ax, picture, picture.views[-1 if view is None else view])
-    elif len(charts) == 1:
+def _draw_charts_within(ax: Any, charts: list[Chart]) -> Any:
+    if len(charts) == 1:
         draw_chart(ax, charts[0])
-    else:
-        ax.set_axis_off()
-        for place, chart in enumerate(reversed(charts)):
-            draw_chart(ax.inset_axes([0, place / len(charts), 1, 0.6 / len(charts)]), chart)
+        return ax
+    ax.set_axis_off()
+    for place, chart in enumerate(reversed(charts)):
+        draw_chart(ax.inset_axes([0, place / len(charts), 1, 0.6 / len(charts)]), chart)
     return ax
-
-
-class _Text:
-    """Lines that wrap at the figure's width."""
-
-    def __init__(self, lines: list[str], size: float, colour: str = SLATE, weight: str = "normal"):
-        self.style = {"size": size, "color": colour, "weight": weight, "linespacing": 1.4}
-        letters = int(WIDTH * (106 if weight == "bold" else 122) / size)
-        self.lines = [
-            part
-            for line in lines
-            for part in textwrap.wrap(inert(line), letters, subsequent_indent="    ", max_lines=8)
-        ]
-        self.height = 0.15 + len(self.lines) * size * 1.45 / 72
-
-    def draw(self, part: Any) -> None:
-        part.text(0.015, 0.5, "\n".join(self.lines), va="center", **self.style)
-
-
-class _Grid:
-    """The first rows of a table, in smaller type where it would be too wide."""
-
-    def __init__(self, table: Table) -> None:
-        self.columns, self.cells = table.at(Depth.SCREEN), []
-        longest = 90 if len(self.columns) <= 4 else 42
-        for column in self.columns:
-            texts = [column.name, column.unit, *map(column.text, column.cells[:MOST_ROWS])]
-            self.cells.append([shortened(text, longest) for text in texts])
-        if len(table) > MOST_ROWS:
-            self.cells[0].append(f"and {len(table) - MOST_ROWS:,} more")
-        self.widths = [max(map(len, cells)) + 3 for cells in self.cells]
-        self.size = min(8, WIDTH * 112 / sum(self.widths))
-        self.height = 0.1 + len(self.cells[0]) * self.size * 1.45 / 72
-
-    def draw(self, part: Any) -> None:
-        left, letter, lines = 0.03, self.size / WIDTH / 118, len(self.cells[0])
-        for column, cells, width in zip(self.columns, self.cells, self.widths, strict=True):
-            x, side = (left + (width - 3) * letter, "right") if column.numeric else (left, "left")
-            for row, text in enumerate(cells):
-                style = {"ha": side, "size": self.size, "color": SLATE if row < 2 else INK}
-                part.text(x, 1 - (row + 0.8) / (lines + 0.5), text, **style)
-            left += width * letter
-
-
-def _first(lines: list[str], most: int) -> list[str]:
-    return lines if len(lines) <= most + 1 else [*lines[:most], f"... and {len(lines) - most} more"]
 
 
 @contextmanager

@@ -6,7 +6,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from railflow.description.charts import Chart
-from railflow.description.maps import GREY, SLATE
+from railflow.description.colours import GREY, SLATE
 from railflow.wording import inert, rounded, shortened
 
 

@@ -35,6 +35,7 @@ def fact_data(fact: Fact) -> dict[str, Any]:
 
 
 def table_data(table: Table, most_routes: int | None = None) -> dict[str, Any]:
+    columns = table.at(Depth.PAGE)
     return {
         "name": inert(table.name),
         "title": inert(table.title),
@@ -42,7 +43,8 @@ def table_data(table: Table, most_routes: int | None = None) -> dict[str, Any]:
         "urgent": table.urgent,
         "links": table.links,
         "routes": table.routes and table.routes[:most_routes],
-        "columns": [*map(column_data, table.at(Depth.PAGE))],
+        "columns": [*map(column_data, columns)],
+        "main": columns.index(table.main_column) if table.main_column else None,
     }
 
 
@@ -88,7 +90,8 @@ def map_data(picture: Map, shipments: Array) -> dict[str, Any]:
         "bends": [*map(_whole, picture.by_line(layout.bends))],
         "remark": "" if layout.real else SCHEMATIC,
         "labels": [(station, inert(name)) for station, name in picture.labels],
-        "corners": ["".join(map(str, order)) for order in picture.corners.tolist()],
+        "namedFirst": len(picture.named_first),
+        "labelSides": ["".join(map(str, order)) for order in picture.label_sides.tolist()],
         "ids": picture.links["id"].tolist(),
         "ends": picture.ends.tolist(),
         "side": [*map(_figure, picture.side.tolist())],

@@ -207,4 +207,21 @@ def test_long_lines_wrap_in_a_terminal(capsys, monkeypatch):
         print_description(description, 10)
         printed.append(capsys.readouterr().out.split("Diversions")[0])
     piped, shown = (max(map(len, text.splitlines())) for text in printed)
-    assert shown < 110 < piped and printed[0].split() == printed[1].split()
+    assert shown < 110 < piped
+    headlines = [text.split("Lost freight, largest")[0].split() for text in printed]
+    assert headlines[0] == headlines[1]
+
+
+@pytest.mark.parametrize("columns", [80, 60])
+def test_no_row_of_a_table_is_wider_than_the_terminal(capsys, monkeypatch, columns):
+    network = railflow.load("rhine-valley")
+    plan = railflow.divert(network, railflow.Closure("Rastatt-Buehl"), method="greedy")
+    monkeypatch.setenv("COLUMNS", str(columns))
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    print_description(describe(plan), 10)
+    text = capsys.readouterr().out
+    assert max(map(len, text.splitlines())) < columns
+    dearest = plan.moves.loc[plan.moves.total_change.idxmax()]
+    rows = text.split("Rerouted shipments")[1].splitlines()
+    first = next(row for row in rows if row.startswith(f"  {dearest.shipment} "))
+    assert first.endswith("+122,513") and "New route: " in text

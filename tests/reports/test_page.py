@@ -96,7 +96,7 @@ def test_names_stay_text_and_unserved_freight_comes_first(show, awkward, names):
     assert all(name in text for name in names) and page.title() == names[1]
     assert page.locator("img, td b").count() == 0
     assert page.locator("#headline dt").first.inner_text() == "Lost freight"
-    assert page.locator("#urgent").bounding_box()["y"] < page.locator("#map").bounding_box()["y"]
+    assert page.locator("#urgent").bounding_box()["y"] > page.locator("#map").bounding_box()["y"]
     page.set_viewport_size({"width": 360, "height": 700})
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
@@ -150,3 +150,26 @@ def test_a_desktop_shows_every_column_of_a_schedule(show):
     page.set_viewport_size({"width": 1280, "height": 800})
     hidden = "(all) => all.map((each) => each.scrollWidth - each.clientWidth)"
     assert set(page.locator(".scroll").evaluate_all(hidden)) == {0}
+
+
+def test_the_main_figure_stays_in_view_on_a_narrow_screen(show):
+    page = show(railflow.divert(coast(), railflow.Closure("Mine-Port")))
+    page.set_viewport_size({"width": 500, "height": 800})
+    moves = page.locator("section", has=page.locator("h2", has_text="Rerouted shipments"))
+    assert moves.locator("table").bounding_box()["width"] > 500
+    cost = moves.locator("td.main").first
+    box = cost.bounding_box()
+    assert cost.inner_text() == "+252,000" and box["x"] + box["width"] <= 500
+
+
+def test_the_events_ends_are_named_and_no_label_covers_a_dot(show):
+    network = railflow.load("rhine-valley")
+    page = show(railflow.divert(network, railflow.Closure("Rastatt-Buehl"), method="greedy"))
+    picture(page)
+    drawn = page.evaluate("map.drawn")
+    assert {label["name"] for label in drawn["labels"][:2]} == {"Rastatt", "Bühl"}
+    assert len(drawn["labels"]) > 15
+    for label in drawn["labels"]:
+        for dot in drawn["dots"]:
+            across = abs(label["x"] - dot["x"]) < label["halfWidth"] + dot["halfWidth"]
+            assert not (across and abs(label["y"] - dot["y"]) < 6 + dot["halfHeight"])

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from dataclasses import replace
 from datetime import datetime
 from xml.etree import ElementTree
 
@@ -14,6 +15,7 @@ from coast import coast
 
 import railflow
 from railflow.description.positions import lay_out
+from railflow.model.notice import Notice
 from railflow.reports.geojson import geometry
 
 CUT = ["event", "maintenance", "--link", "2-5", "--cut", "200000"]
@@ -129,7 +131,8 @@ def test_figures(awkward, names, tmp_path):
         assert (tmp_path / f"plan.{extension}").read_bytes().startswith(start)
     assert names[1] in "".join(ElementTree.parse(tmp_path / "plan.svg").getroot().itertext())
     matplotlib.use("agg")
-    assert sum(len(lines.get_segments()) for lines in awkward.plot("after").collections) == 4
+    drawn = [line for lines in awkward.plot("after").collections for line in lines.get_segments()]
+    assert len({line.tobytes() for line in drawn}) == 4
 
 
 @pytest.mark.parametrize("extension", ["xlsx", "svg"])
@@ -167,3 +170,15 @@ def test_a_layout_keeps_stations_apart(seed):
     points, real = layout.points, layout.real
     apart = np.linalg.norm(points[:, None] - points, axis=2)[np.triu_indices(9, 1)]
     assert not real and apart.min() > apart.max() / 50
+
+
+def test_a_figure_is_a_slide_without_notices_on_the_input(tmp_path):
+    pytest.importorskip("matplotlib", reason="needs the plot extra")
+    network = replace(coast(), notices=(Notice("read 'Km' as length"),))
+    plan = railflow.divert(network, railflow.Closure("Mine-Port"))
+    railflow.write_report(plan, tmp_path / "plan.svg")
+    root = ElementTree.parse(tmp_path / "plan.svg").getroot()
+    _, _, width, height = map(float, root.get("viewBox").split())
+    text = "".join(root.itertext())
+    assert width / height == pytest.approx(16 / 9)
+    assert "+807,000 EUR a day" in text and "as length" not in text

@@ -1,7 +1,7 @@
 // Headlines and assumptions, as the entries of a description list.
 import { element } from "./common.js";
 
-const FIGURES = /([-+]?\d[\d,.]*\d?(?: [mbtr]+illion)?(?: (?:[A-Z]{3}|t|trains?)\b)?|--[a-z-]+)/;
+const FIGURES = /([-+]?\d[\d,.]*\d?(?: [mbtr]+illion)?(?: (?:[A-Z]{3}|t|trains?)\b)?)/;
 
 // No figure breaks at the end of a line, or parts from its unit.
 function unbroken(text) {

@@ -1,7 +1,7 @@
 // The network on a canvas, with its buttons and legend: pan, zoom, hover, select and pick.
 import { Camera } from "./camera.js";
 import { BLUE, INK, ORANGE, SLATE, element, headingOf, key, textOf } from "./common.js";
-import { THICKEST, drawMap } from "./map_drawing.js";
+import { THICKEST, drawMap, lineWidth } from "./map_drawing.js";
 
 const FIRST_LETTER = 93; // of a spelt route, as in page_data.py
 const REACH = 9; // pixels within which a pointer means a line or station
@@ -66,7 +66,11 @@ export class NetworkMap {
     for (const button of this.viewButtons.children) button.ariaPressed = button.textContent === view.name;
     const used = new Set(view.tone);
     const item = (sample, text) => element("li", {}, sample, text);
-    const tones = view.legend.flatMap(([colour, text], tone) => used.has(tone) ? [item(key(colour), text)] : []);
+    const sample = (colour) => {
+      if (view.hollow.includes(colour)) return key(colour, "hollow", 6);
+      return key(colour, view.edged.includes(colour) ? "edged" : "");
+    };
+    const tones = view.legend.flatMap(([colour, text], tone) => used.has(tone) ? [item(sample(colour), text)] : []);
     this.legend.replaceChildren(
       ...tones.reverse(),
       item(key(SLATE, "", THICKEST), view.widest),
@@ -202,10 +206,10 @@ export class NetworkMap {
       const [x1, y1] = this.spots[from];
       const [x2, y2] = this.spots[to];
       const length = Math.hypot(x2 - x1, y2 - y1) || 1;
-      const aside = this.data.side[line] * Math.min(8, length / 5) / length;
+      const aside = this.data.side[line] * Math.max(lineWidth(this.view, line) + 0.5, Math.min(8, length / 25)) / length;
       return this.placesOf(line).map(spotOf).map(([x, y]) => [x + (y1 - y2) * aside, y + (x2 - x1) * aside]);
     });
-    drawMap(this);
+    this.drawn = drawMap(this);
   }
 }
 

@@ -1,15 +1,23 @@
 // One picture of a map: its lines, the routes that are selected, its marks and its labels.
 import { INK, RULE } from "./common.js";
+import { SIDES, drawLabels, meets, square } from "./map_labels.js";
 
 const THINNEST = 1;
 export const THICKEST = 10;
+const THINNEST_HOLLOW = 2.4;
+const CORE = 0.42; // of a hollow line's width
 const HALO = "#ffd84d";
 const OUTLINES = {
   diamond: [[0, -9], [9, 0], [0, 9], [-9, 0]],
   square: [[-5, -5], [5, -5], [5, 5], [-5, 5]],
+  triangle: [[0, -8], [7, 5], [-7, 5]],
 };
+const SIGN_SIZES = { diamond: 8, square: 6, triangle: 7, ring: 5, number: 10 }; // half the width
+
+export const lineWidth = (view, line) => THINNEST + (THICKEST - THINNEST) * view.width[line];
 
 // `map` is a NetworkMap, with the `spots` of its stations and the `paths` of its lines in pixels.
+// Returns the boxes of the signs, labels and dots that were drawn.
 export function drawMap(map) {
   const { canvas, view, paths } = map;
   const { clientWidth: width, clientHeight: height } = canvas;
@@ -18,19 +26,35 @@ export function drawMap(map) {
   const pen = canvas.getContext("2d");
   pen.scale(devicePixelRatio, devicePixelRatio);
 
-  const widthOf = (line) => THINNEST + (THICKEST - THINNEST) * view.width[line];
-  for (const line of map.picked.lines) stroke(pen, paths[line], HALO, widthOf(line) + 10);
-  const closed = new Set(view.closed);
-  const palestFirst = [...view.tone.keys()].sort((a, b) => view.tone[a] - view.tone[b]);
-  for (const line of palestFirst) {
-    const colour = map.selected.length ? RULE : view.legend[view.tone[line]][0];
-    stroke(pen, paths[line], colour, widthOf(line), closed.has(line));
+  for (const line of map.picked.lines) stroke(pen, paths[line], HALO, lineWidth(view, line) + 10);
+  if (map.selected.length) {
+    for (const line of view.tone.keys()) stroke(pen, paths[line], RULE, lineWidth(view, line));
+  } else {
+    for (const tone of view.legend.keys()) drawTone(pen, map, tone);
   }
   for (const route of map.selected) {
     for (const line of route.lines) stroke(pen, paths[line], route.colour, route.width);
   }
   for (const station of map.picked.stations) drawSign(pen, "ring", HALO, map.spots[station], 8);
-  drawLabels(pen, map, width, height, drawMarks(pen, map));
+  const signs = drawMarks(pen, map);
+  return { signs, ...drawLabels(pen, map, signs) };
+}
+
+// The lines of one entry of the legend. Edges and cores go under and over them all, to join up.
+function drawTone(pen, { view, paths }, tone) {
+  const [colour] = view.legend[tone];
+  const closed = new Set(view.closed);
+  const lines = [...view.tone.keys()].filter((line) => view.tone[line] === tone);
+  const open = lines.filter((line) => !closed.has(line));
+  const hollow = view.hollow.includes(colour);
+  const widthOf = (line) => Math.max(lineWidth(view, line), hollow ? THINNEST_HOLLOW : 0);
+  if (view.edged.includes(colour)) {
+    for (const line of open) stroke(pen, paths[line], INK, widthOf(line) + 1.6);
+  }
+  for (const line of lines) stroke(pen, paths[line], colour, widthOf(line), closed.has(line));
+  if (hollow) {
+    for (const line of open) stroke(pen, paths[line], "#fff", widthOf(line) * CORE);
+  }
 }
 
 function stroke(pen, path, colour, width, dashed = false) {
@@ -63,42 +87,40 @@ function middleOf(path) {
   return [(before[0] + after[0]) / 2, (before[1] + after[1]) / 2];
 }
 
-// Returns the boxes that labels must keep clear of.
+// Returns the boxes that labels must keep clear of. The first mark lies on top.
 function drawMarks(pen, { view, paths, spots }) {
   const boxes = [];
-  for (const { shape, fill, lines, stations } of view.marks) {
+  for (const { shape, fill, lines, stations, texts } of [...view.marks].reverse()) {
     const onLines = lines.map((line) => middleOf(paths[line]));
     const atStations = stations.map((station) => spots[station]);
-    for (const [x, y] of [...onLines, ...atStations]) {
-      drawSign(pen, shape, fill, [x, y]);
-      boxes.push([x - 7, y - 7, 14, 14]);
+    const alike = [];
+    for (const [number, spot] of [...onLines, ...atStations].entries()) {
+      if (shape === "number") {
+        boxes.push(drawNumber(pen, texts[number], fill, spot, boxes));
+      } else if (!alike.some((box) => meets(box, square(spot, 3)))) { // a heap says no more than one
+        drawSign(pen, shape, fill, spot);
+        alike.push(square(spot, SIGN_SIZES[shape]));
+      }
     }
+    boxes.push(...alike);
   }
   return boxes;
 }
 
-function drawLabels(pen, { data, spots, small }, width, height, taken) {
-  const gap = small ? 2 : 16;
-  Object.assign(pen, { font: "12px system-ui, sans-serif", textBaseline: "top", lineWidth: 3, lineJoin: "round", strokeStyle: "#fff", fillStyle: INK });
-  // A name may touch the mark at its own station.
-  const clear = ([x, y, w, h], own) => x > 0 && y > 0 && x + w < width && y + h < height &&
-    taken.every(([a, b, c, d]) => (a === own[0] - 7 && b === own[1] - 7) || x > a + c + gap || a > x + w + gap || y > b + d + gap || b > y + h + gap);
-  let left = width * height / (small ? 9000 : 20000);
-  for (const [station, name] of data.labels) {
-    const [x, y] = spots[station];
-    if (x < 0 || y < 0 || x > width || y > height) continue;
-    const w = left > 0 ? pen.measureText(name).width : Infinity;
-    const corners = [[x + 6, y - 19], [x - 6 - w, y - 19], [x + 6, y + 8], [x - 6 - w, y + 8]];
-    const box = [...data.corners[station]].map((corner) => [...corners[corner], w, 12]).find((each) => clear(each, [x, y]));
-    if (box || (small && width > 500)) {
-      pen.beginPath();
-      pen.arc(x, y, 2.5, 0, 2 * Math.PI);
-      pen.fill();
-    }
-    if (!box) continue;
-    pen.strokeText(name, box[0], box[1]);
-    pen.fillText(name, box[0], box[1]);
-    taken.push(box);
-    left -= 1;
-  }
+// Where it would cover another, a number steps aside and points at its place.
+function drawNumber(pen, text, fill, spot, taken) {
+  const radius = SIGN_SIZES.number;
+  const steps = [0, 1, 2, 3, 4].flatMap((far) => SIDES.map((side) => side.map((step) => step * far * 2.1 * radius)));
+  const places = steps.map(([right, up]) => square([spot[0] + right, spot[1] - up], radius));
+  const box = places.find((place) => !taken.some((other) => meets(place, other))) ?? places[0];
+  pen.globalCompositeOperation = "destination-over"; // under what is drawn already
+  stroke(pen, [spot, [box.x, box.y]], INK, 1);
+  pen.globalCompositeOperation = "source-over";
+  drawSign(pen, "ring", fill, [box.x, box.y], radius);
+  pen.font = "600 11px system-ui, sans-serif";
+  pen.textAlign = "center";
+  pen.textBaseline = "middle";
+  pen.fillStyle = "#fff";
+  pen.fillText(text, box.x, box.y + 0.5);
+  return box;
 }

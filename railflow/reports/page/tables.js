@@ -6,7 +6,7 @@ const PRINTED = 1000;
 
 // `actionOf(row)` gives what a click on that row does, or null. The action is handed a function
 // that takes the row's highlight off again.
-export function tableSection({ title, note, columns }, actionOf = () => null) {
+export function tableSection({ title, note, columns, main }, actionOf = () => null) {
   const sorted = [...columns[0].cells.keys()];
   let found = sorted;
   const body = element("tbody");
@@ -16,7 +16,7 @@ export function tableSection({ title, note, columns }, actionOf = () => null) {
   const search = element("input", { type: "search", placeholder: "Search", ariaLabel: `Search ${title}`, oninput: () => refill() });
   const widths = columns.map((column) => columnWidth(column, sorted.slice(0, PRINTED)));
   const styles = columns.map((column, place) => {
-    if (column.numeric) return "numeric";
+    if (column.numeric) return place === main ? "numeric main" : "numeric";
     return column.form === "date" ? "date" : widths[place].style;
   });
 
