@@ -16,6 +16,7 @@ from railflow.model.network import Network
 from railflow.model.notice import Notice
 from railflow.model.routes import Array
 from railflow.model.track import tolerance
+from railflow.model.turns import Legs, with_old_turns_kept
 from railflow.wording import figure, some
 
 SLIVER = 0.05  # of a capacity; an amount below 1 that is less than this may be meant as a share
@@ -213,7 +214,11 @@ def _with_line(network: Network, line: NewLine, places: Places) -> Network:
         "allows": "|".join(line.allows),
     }
     links = pd.concat([table, pd.DataFrame([link | optional])], ignore_index=True)
-    return replace(network, link_table=links)
+    turns = network.turn_table
+    if network.settings.turns == "angles":
+        stations = network.station_table
+        turns = with_old_turns_kept(Legs(stations, table), Legs(stations, links), turns)
+    return replace(network, link_table=links, turn_table=turns)
 
 
 def _optional_columns(network: Network, line: NewLine) -> dict[str, float | str]:

@@ -176,7 +176,7 @@ class Network(Presentable, Editable):
         values_time = bool((self.shipment_table["time_cost"] > 0).any())
         return replace(
             track,
-            meetings=turns and Meetings.of(track.tail, track.head, turns),
+            meetings=None if turns is None else Meetings.of(track.tail, track.head, turns),
             reversal_hours=self.settings.reversal_minutes / 60,
             prices_time=values_time and (has_speeds or turns is not None),
         )

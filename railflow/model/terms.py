@@ -64,7 +64,7 @@ class Terms(Mapping[Term, Array]):
 
     def minus(self, other: "Terms") -> "Terms":
         terms = [term for term in Term if term in self or term in other]
-        return Terms({term: self.get(term, 0) - other.get(term, 0) for term in terms})
+        return Terms({term: np.subtract(self.get(term, 0), other.get(term, 0)) for term in terms})
 
     def any(self) -> bool:
         """Is any figure other than 0?"""

@@ -146,6 +146,22 @@ def with_sharp_turns(legs: Legs, table: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([table, found], ignore_index=True).fillna("")
 
 
+def with_old_turns_kept(before: Legs, after: Legs, table: pd.DataFrame) -> pd.DataFrame:
+    """The table, with the rows that keep new links from changing the turns between old ones.
+
+    A new link can make a junction of plain line, where a bend would then count as a sharp turn.
+    """
+    settled = {*zip(*(legs.tolist() for legs in before.sharp_pairs()), strict=True)}
+    settled |= listed_turns(after, table).keys()
+    one, other = after.sharp_pairs()
+    pairs = zip(one.tolist(), other.tolist(), strict=True)
+    changed = np.array([pair not in settled for pair in pairs], bool) & (other < len(before.tail))
+    if not changed.any():
+        return table
+    rows = table_of(after, one[changed], other[changed], "through")
+    return pd.concat([table, rows], ignore_index=True).fillna("")
+
+
 def table_of(legs: Legs, one: Array, other: Array, turn: str) -> pd.DataFrame:
     """Rows for these pairs of legs, each leg named by its neighbour where that is enough."""
     named = legs.by_name(legs.tail[one])

@@ -110,7 +110,7 @@ class Ways:
         doubtful = np.flatnonzero(~joined & has_way_out[start])
         if self.track.has_turns and len(doubtful):
             # Starts and ends are components of their own, and most of them adjoin the largest.
-            hub = np.bincount(component).argmax()
+            hub = int(np.bincount(component).argmax())
             via_hub = _reached(csr_array(between.T), hub)[start] & _reached(between, hub)[end]
             joined |= via_hub
             doubtful = doubtful[~via_hub[doubtful]]

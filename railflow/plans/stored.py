@@ -118,9 +118,9 @@ def is_number(value: object) -> TypeGuard[float]:
 
 
 def agrees(stated: object, true: float | str) -> bool:
-    """Is a stored figure the true one? Null stands for unlimited."""
+    """Is a stored figure the true one? Null stands for unlimited or unknown."""
     if isinstance(true, str):
         return stated == true
-    if stated is None or math.isinf(true):
-        return stated is None and math.isinf(true)
+    if stated is None or not math.isfinite(true):
+        return stated is None and not math.isfinite(true)
     return is_number(stated) and math.isclose(stated, true, rel_tol=1e-9, abs_tol=1e-4)

@@ -49,6 +49,8 @@ def move_table(outcome: Outcome, entry: Array) -> pd.DataFrame:
         **{name: total(each) for name, each in train_counts(after, parts).items()},
         old_reversals=lists(track.reversal_lists(old)),
         new_reversals=lists(track.reversal_lists(new)),
+        old_hours=track.running_hours(old),
+        new_hours=track.running_hours(new),
     )
 
 

@@ -134,7 +134,7 @@ class Finder:
         else:
             too_narrow = np.append(width, np.inf) < trips.size[:, None]
             too_narrow[own.owners, own.arcs] = False
-            barred = too_narrow[:, self.skeleton.sections_of_edges].any(axis=1)
+            barred = np.logical_or.reduce(too_narrow[:, self.skeleton.sections_of_edges], axis=1)
         return barred | ~self.usable[trips.kind]
 
     def _trees_on_copies(self, weights: Array, roots: Array) -> tuple[Array, Array]:

@@ -5,10 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from railflow.model.costs import Costs
 from railflow.model.network import Network
-from railflow.model.routes import Array
+from railflow.model.routes import Array, Routes
 from railflow.model.track import overloaded
 from railflow.model.ways import Ways, alike, connected_parts
+from railflow.routing.finder import Finder
+from railflow.routing.parametric import cheapest_routes
+from railflow.routing.skeleton import Skeleton
+from railflow.routing.trips import Trips
 
 
 @dataclass(frozen=True)
@@ -41,13 +46,30 @@ def disconnected_parts(network: Network) -> list[list[str]]:
 
 def stranded_shipments(network: Network) -> Array:
     """For each shipment: has it no route, and no open way that admits it?"""
-    stranded, waiting = ~network.running, np.flatnonzero(~network.running)
+    stranded = ~network.running
+    waiting = np.flatnonzero(stranded)
     if len(waiting):
-        kinds, ways = network.admission.kind, Ways(network.track)
+        kinds = network.admission.kind
+        ways = Ways(network.track)
         for group in alike(waiting, kinds[waiting]):
             usable = network.admitted(kinds[group[0]]) & network.track.open
             stranded[group] = ~ways.joins(usable, network.origin[group], network.destination[group])
     return stranded
+
+
+def cheapest_hauls(network: Network, costs: Costs) -> Array:
+    """For each shipment, what a ton costs on its cheapest open way, room or not; else inf."""
+    if not len(network.volume):
+        return np.empty(0)
+    terminals = np.append(network.origin, network.destination)
+    skeleton = Skeleton.around(network.track, terminals, Routes.empty(0), stations=True)
+    kinds, kind = np.unique(network.admission.kind, return_inverse=True)
+    finder = Finder(skeleton, [network.admitted(each) for each in kinds])
+    rates = costs.rates.only(network.track.per_arc)
+    trips = Trips(network.origin, network.destination, kind, network.draw, rates)
+    found = cheapest_routes(finder, trips)
+    measures = skeleton.measures.only(rates).apply(found.routes.total)
+    return np.where(found.route > 0, rates.dot(measures.take(found.route)), np.inf)
 
 
 def yard_loads(network: Network) -> pd.DataFrame:

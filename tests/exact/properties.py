@@ -200,6 +200,8 @@ class Judge:
                     {"shipment": move["shipment"], "links": move[f"{when}_links"]}, "links"
                 )[2]
                 assert move[f"{when}_reversals"] == railway.reversals(route), move
+                hours = pytest.approx(float(railway.hours(route))) if route else None
+                assert move[f"{when}_hours"] == hours, move
 
     def proof(self, result, problem, firm, money, must_prove, base=0, **most):
         least = problem.least("firm_lost", **most) + problem.firm_held_back
