@@ -1,5 +1,6 @@
 """`railflow event ...`: one event from flags."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -24,6 +25,9 @@ _AMOUNT = "AMOUNT|N%"
 _GAIN = click.option(
     "--gain", required=True, metavar=_AMOUNT, help="The capacity gained, in tons or trains."
 )
+_AREA = click.option(
+    "--area", metavar="FILE", help="Every link that meets a polygon of this GIS layer."
+)
 _YARD = click.option("--station", multiple=True, help="The yard at this station. Repeatable.")
 
 
@@ -44,6 +48,7 @@ event.command_class = GroupedHelp
 )
 @PLACE
 @_YARD
+@_AREA
 @click.option("--cut", metavar=_AMOUNT, help="The capacity lost, in tons or trains.")
 @click.option("--hours", metavar="N", help="In place of --cut: closed for N hours of each day.")
 @_DAYS
@@ -58,6 +63,7 @@ def maintenance(**given: Any) -> None:
 @event.command(epilog=example("railflow event closure --link 2-5"))
 @PLACE
 @click.option("--station", multiple=True, help="Close every link at this station. Repeatable.")
+@_AREA
 @_DAYS
 @plan_options
 def closure(**given: Any) -> None:
@@ -113,11 +119,13 @@ def new_line(limit: tuple[str, ...], **given: Any) -> None:
 def _plan(given: dict[str, Any]) -> None:
     from railflow.events.kinds import event_from_dict
     from railflow.events.scenario import Scenario
+    from railflow.reading.gis.areas import with_area_read
 
     source = given.pop("source")
     asked = {
         key: given.pop(key) for key in ("options", "output", "require_all", "compare", "explain")
     }
     table = {key: value for key, value in given.items() if value is not None}
+    table = with_area_read(table, Path())
     events = (event_from_dict(table | {"kind": click.get_current_context().command.name}),)
-    run_plan(source.open(example_for(events)), Scenario("", events), **asked)
+    run_plan(source.open(example_for(events), events=events), Scenario("", events), **asked)

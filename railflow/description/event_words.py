@@ -4,7 +4,8 @@ from railflow.description.names import Names
 from railflow.errors import InputError
 from railflow.events.kinds import Event, LinkEvent
 from railflow.events.places import Places
-from railflow.wording import listed, some
+from railflow.model.area import Area
+from railflow.wording import count, listed, some
 
 
 def event_text(names: Names, event: Event) -> str:
@@ -33,6 +34,10 @@ def _place(names: Names, event: LinkEvent) -> str:
     if event.station:
         stations = [names.places.stations[places.station(typed)] for typed in event.station]
         parts.append(f"station {some(stations)}")
+    if isinstance(event.area, Area):
+        rows, _ = places.find(LinkEvent(area=event.area))
+        links_met = len(set((rows // 2).tolist()))
+        parts.append(f"{count(links_met, 'link')} in {event.area.name}")
     return " and ".join(parts)
 
 

@@ -7,7 +7,9 @@ from datetime import date
 from typing import Any, ClassVar
 
 from railflow.errors import InputError, suggest
+from railflow.events.areas import AreaLike, names_a_file
 from railflow.events.values import Amount, amount_text, key_of, read_value
+from railflow.model.area import Area
 from railflow.wording import figure, some
 
 Names = str | Sequence[str]
@@ -101,6 +103,8 @@ class Event:
             value = getattr(self, field.name)
             if field.name == "limits":
                 table |= {f"max_{name}": most for name, most in value}
+            elif isinstance(value, Area):
+                table["area"] = value.to_dict()
             elif value != field.default:
                 if isinstance(value, tuple):
                     value = value[0] if len(value) == 1 and field.name != "path" else list(value)
@@ -110,17 +114,25 @@ class Event:
 
 @dataclass(frozen=True)
 class LinkEvent(Event):
-    """An event on what exists: `link` and `station` name one or several, `path` a way."""
+    """An event on what exists: `link` and `station` name one or several, `path` a way.
+
+    `area` stands for every link that meets a polygon: the path of a GIS layer, well-known text,
+    or an object of Shapely or GeoPandas in the stations' coordinates.
+    """
 
     link: Names = ()
     _: KW_ONLY
     path: Names = ()
     one_way: bool = False
     station: Names = ()
+    area: AreaLike | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.require("link", "path", "station")
+        if self.area is None:
+            self.require("link", "path", "station")
+        elif self.one_way and not (self.link or self.path):
+            raise InputError("an area has no direction. Leave out one-way, or name the links.")
 
     @property
     def place(self) -> str:
@@ -133,6 +145,8 @@ class LinkEvent(Event):
             parts[-1] += ", one way"
         if self.station:
             parts.append(f"station {some(self.station)}")
+        if isinstance(self.area, Area):
+            parts.append(f"the links in {self.area.name}")
         return " and ".join(parts)
 
 
@@ -277,6 +291,8 @@ def event_from_dict(table: dict[str, Any]) -> Event:
     if kind is None:
         fault = f"kind {typed!r} is unknown" if typed else "'kind' is missing"
         raise InputError(f"{fault}. {suggest(typed, KINDS, f'Use one of {some([*KINDS])}.')}")
+    if names_a_file(table.get("area")):  # which only a scenario's reader may open
+        raise InputError(f"area {table['area']!r} is no polygon. Give it as well-known text.")
     if kind is NewLine:
         limits = [key for key in table if key.startswith("max_")]
         table.setdefault("limits", {key.removeprefix("max_"): table.pop(key) for key in limits})

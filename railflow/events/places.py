@@ -9,7 +9,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from railflow.errors import InputError, suggest
+from railflow.events.areas import links_in
 from railflow.events.kinds import Closure, LinkEvent
+from railflow.model.area import Area
 from railflow.model.network import Network
 from railflow.model.notice import Notice
 from railflow.model.remedy import Remedy
@@ -33,6 +35,7 @@ class Places:
 
     def __init__(self, network: Network) -> None:
         self.track = network.track
+        self._tables = network.station_table, network.link_table
         self.names = network.station_table["name"]
         self.directory = StationDirectory(
             self.track.stations.tolist(), self.names.tolist(), "the network"
@@ -60,10 +63,12 @@ class Places:
         A station stands for its yard, but in a closure for all its links.
         """
         closes = isinstance(event, Closure)
-        key = event.link, event.path, event.station, event.one_way, closes
+        key = event.link, event.path, event.station, event.area, event.one_way, closes
         if key not in self._found:
             self._notices = []
             rows = self._link_rows(event)
+            if isinstance(event.area, Area):
+                rows += self._rows_in(event.area)
             for station in map(self.station, event.station):
                 rows += self._rows_at(station) if closes else [self.track.first_yard + station]
             self._found[key] = np.array([*dict.fromkeys(rows)], np.int64), tuple(self._notices)
@@ -98,6 +103,11 @@ class Places:
             remedy = Remedy(f"For the link between those two stations, write {edge!r}.")
             self._notices.append(Notice(text, warning=True, code="edge-or-links", remedy=remedy))
         return names
+
+    def _rows_in(self, area: Area) -> list[int]:
+        links, notices = links_in(area, *self._tables)
+        self._notices += notices
+        return self.track.row.reshape(-1, 2)[links].ravel().tolist()
 
     def _rows_at(self, station: int) -> list[int]:
         track = self.track

@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any
 
 from railflow.errors import InputError
+from railflow.events.areas import as_area
 from railflow.wording import figure
 
 Amount = float | str  # in the network's capacity unit, or a share such as "35%"
@@ -119,6 +120,7 @@ _READERS: dict[str, Callable[[str, object], Any]] = {
     **dict.fromkeys(("length", "capacity", "days", "cost_factor", "toll"), _number),
     **dict.fromkeys(("cut", "gain"), read_amount),
     **dict.fromkeys(("start", "end", "earliest", "latest"), _day),
+    "area": as_area,
     "hours": _hours,
     "limits": _limits,
     "one_way": _flag,

@@ -8,10 +8,11 @@ from railflow.extras import require_extra
 from railflow.formats.archives import unpacked_name
 from railflow.formats.decoding import InputFile
 from railflow.formats.sheet import Number, Sheet, cell
+from railflow.model.area import Polygon
 from railflow.model.routes import Array
 from railflow.wording import count
 
-SUFFIXES = (".geojson", ".shp", ".gpkg")
+SUFFIXES = (".geojson", ".shp", ".gpkg", ".pbf", ".osm")
 # The dialects of the sheets:
 LINES = "line layer"
 POINTS = "point layer"
@@ -27,6 +28,7 @@ class Feature:
     attributes: Mapping[str, Any]
     dialect: str = ""  # "" without a geometry
     parts: Sequence[Array] = ()  # each has rows of x and y
+    polygons: Sequence[Polygon] = ()
 
 
 def require_gis(place: object) -> None:

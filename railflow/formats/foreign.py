@@ -17,7 +17,7 @@ _AS_LINKS = (
 _UNPACK = "Unpack it, and name what it holds."
 _BY_SUFFIX = {
     **dict.fromkeys((".kml", ".kmz", ".gml", ".gpx", ".fgb", ".dxf", ".mif"), _AS_LAYER),
-    **dict.fromkeys((".osm", ".pbf"), _AS_LAYER),
+    **dict.fromkeys((".o5m", ".osc"), "Convert it to .osm.pbf, as with osmium cat."),
     **dict.fromkeys((".parquet", ".feather", ".dbf", ".sqlite", ".mdb", ".accdb"), _AS_TABLE),
     **dict.fromkeys((".pdf", ".docx"), _AS_TABLE),
     **dict.fromkeys((".7z", ".rar", ".tar", ".tgz", ".bz2", ".xz", ".zst"), _UNPACK),

@@ -3,7 +3,7 @@
 import tempfile
 import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from railflow.formats.archives import files_in, read_bytes
 from railflow.formats.decoding import InputFile
 from railflow.formats.features import AREAS, LINES, POINTS, Feature, layer_sheets, require_gis
 from railflow.formats.sheet import Sheet, fold, stored_values
+from railflow.wording import some
 
 _SHAPEFILE = b"\x00\x00\x27\x0a"
 _SQLITE = b"SQLite format 3\x00"
@@ -24,6 +25,11 @@ _BYTES = "ISO-8859-1"  # gives each byte back as it is
 
 
 def read_shapefile(file: InputFile) -> list[Sheet]:
+    return layer_sheets(file, "", *shapefile_features(file))
+
+
+def shapefile_features(file: InputFile) -> tuple[list[Feature], str]:
+    """The features, and the name of their coordinate system."""
     _require(file, _SHAPEFILE, "shapefile")
     if 2 * int.from_bytes(file.data[24:28]) > len(file.data):  # GDAL would give empty features
         raise InputError(f"{file.path} is damaged (it was cut short). Fetch or export it again.")
@@ -41,15 +47,35 @@ def read_shapefile(file: InputFile) -> list[Sheet]:
     unsaid = ".cpg" not in beside and beside.get(".dbf", b"")[29:30] in _UNSAID
     with _opened(file, ".shp", beside) as path:
         features, crs = _read_layer(file, path, encoding=_BYTES if unsaid else None)
-    return layer_sheets(file, "", _decoded(features, file) if unsaid else features, crs)
+    return _decoded(features, file) if unsaid else features, crs
 
 
 def read_geopackage(file: InputFile) -> list[Sheet]:
-    _require(file, _SQLITE, "GeoPackage")
-    # While a GIS has the file open, its latest edits are in the log beside it.
-    with _opened(file, ".gpkg", _beside(file, {".gpkg-wal": f"{file.path.name}-wal"})) as path:
+    with _opened_geopackage(file) as path:
         layers = {name: _read_layer(file, path, layer=name) for name in _needed_layers(file, path)}
     return [sheet for name, layer in layers.items() for sheet in layer_sheets(file, name, *layer)]
+
+
+def geopackage_areas(file: InputFile) -> tuple[list[Feature], str]:
+    """The features of the layer that was asked for, or else of the only layer of polygons."""
+    with _opened_geopackage(file) as path:
+        import pyogrio
+
+        families = {name: _family(shape) for name, shape in pyogrio.list_layers(path)}
+        names = [name for name in families if families[name] == AREAS] or list(families)
+        wanted = [name for name in names if not file.layers or fold(name) == fold(file.layers[0])]
+        if len(wanted) != 1:
+            raise InputError(
+                f"{file.path} has the layers {some(names, 12)}. Name that of the area, as in "
+                f"{file.path.name}:{next(iter(names), 'LAYER')}."
+            )
+        return _read_layer(file, path, layer=wanted[0])
+
+
+def _opened_geopackage(file: InputFile) -> AbstractContextManager[Path]:
+    _require(file, _SQLITE, "GeoPackage")
+    # While a GIS has the file open, its latest edits are in the log beside it.
+    return _opened(file, ".gpkg", _beside(file, {".gpkg-wal": f"{file.path.name}-wal"}))
 
 
 def _needed_layers(file: InputFile, path: Path) -> list[str]:
@@ -143,24 +169,31 @@ def _read_layer(file: InputFile, path: Path, **options: Any) -> tuple[list[Featu
         table[info["fid_column"]] = ids.tolist()
     geometries = [None] * len(ids) if shapes is None else shapely.from_wkb(shapes, "ignore")
     features = [
-        Feature({title: cells[index] for title, cells in table.items()}, *_parts(geometry))
+        _feature({title: cells[index] for title, cells in table.items()}, geometry)
         for index, geometry in enumerate(geometries)
     ]
     return features, about["crs"] or ""
 
 
-def _parts(geometry: Any) -> tuple[str, list[Any]]:
+def _feature(attributes: dict[str, Any], geometry: Any) -> Feature:
+    """A collection counts as its lines, or failing those as its points."""
     import shapely
 
     if geometry is None or geometry.is_empty:
-        return "", []
+        return Feature(attributes)
     parts = [geometry]
     while any(hasattr(part, "geoms") for part in parts):
         parts = shapely.get_parts(parts).tolist()
+    polygons = [
+        [shapely.get_coordinates(ring) for ring in shapely.get_rings(part)]
+        for part in parts
+        if shapely.get_dimensions(part) == 2 and not part.is_empty
+    ]
     for dialect, dimensions in ((LINES, 1), (POINTS, 0)):
         if found := [part for part in parts if shapely.get_dimensions(part) == dimensions]:
-            return dialect, [shapely.get_coordinates(part) for part in found]
-    return AREAS, []
+            points = [shapely.get_coordinates(part) for part in found]
+            return Feature(attributes, dialect, points, polygons)
+    return Feature(attributes, AREAS, [], polygons)
 
 
 def _decoded(features: list[Feature], file: InputFile) -> list[Feature]:

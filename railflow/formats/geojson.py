@@ -23,6 +23,7 @@ from railflow.model.routes import Array
 FEATURE_ID = "feature id"  # the header for the id that stands beside a feature's properties
 _TYPE = re.compile(rb'"type"\s*:\s*"Feature(Collection)?"')
 _SAMPLE = 4096
+_DIALECTS = {"Point": POINTS, "LineString": LINES, "Polygon": AREAS}
 
 
 def recognises(data: bytes) -> bool:
@@ -32,21 +33,30 @@ def recognises(data: bytes) -> bool:
 
 def read(file: InputFile) -> list[Sheet]:
     require_gis(file.path)
+    return layer_sheets(file, "", *features_of(file))
+
+
+def features_of(file: InputFile) -> tuple[list[Feature], str]:
+    """The features, and the name of their coordinate system."""
     content = file.json()
     content = content if isinstance(content, dict) else {}
-    listed = [content] if content.get("type") == "Feature" else content.get("features")
+    listed = content.get("features")
+    if content.get("type") == "Feature":
+        listed = [content]
+    elif "coordinates" in content or "geometries" in content:  # a bare geometry
+        listed = [{"geometry": content}]
     if not isinstance(listed, list):
         raise InputError(f"{file.path} has no 'features'. Export it again as GeoJSON.")
     features = []
     for number, each in enumerate(listed, 1):
         try:
-            features.append(Feature(_attributes(each), *_geometry(each.get("geometry"))))
+            features.append(_feature(_attributes(each), each.get("geometry")))
         except (AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError):
             raise InputError(
                 f"{file.path}, feature {number}: {str(each)[:80]!r} is not a feature with "
                 "properties and a geometry whose coordinates are numbers. Mend or remove it."
             ) from None
-    return layer_sheets(file, "", features, _crs(content.get("crs"), file))
+    return features, _crs(content.get("crs"), file)
 
 
 def _attributes(feature: dict[str, Any]) -> dict[str, Any]:
@@ -57,20 +67,32 @@ def _attributes(feature: dict[str, Any]) -> dict[str, Any]:
     return found | ({} if feature.get("id") is None else {FEATURE_ID: str(feature["id"])})
 
 
-def _geometry(geometry: dict[str, Any] | None) -> tuple[str, list[Array]]:
-    if not geometry:
-        return "", []
-    kind = geometry["type"]
-    if kind == "GeometryCollection":
-        members = [_geometry(each) for each in geometry["geometries"]]
-        dialect = next((d for d in (LINES, POINTS, AREAS) if d in dict(members)), "")
-        return dialect, [part for each, parts in members if each == dialect for part in parts]
-    dialect = {"Point": POINTS, "LineString": LINES, "Polygon": AREAS}[kind.removeprefix("Multi")]
-    parts = geometry["coordinates"] if kind.startswith("Multi") else [geometry["coordinates"]]
-    if dialect == AREAS:
-        return dialect, []
-    parts = [[part] if dialect == POINTS else part for part in parts if part]
-    return dialect, [np.array([(point[0], point[1]) for point in part], float) for part in parts]
+def _feature(attributes: dict[str, Any], geometry: dict[str, Any] | None) -> Feature:
+    """A collection counts as its lines, or failing those as its points."""
+    shapes: dict[str, list[Any]] = {LINES: [], POINTS: [], AREAS: []}
+    waiting = [geometry] if geometry else []
+    dialects = set()
+    while waiting:
+        member = waiting.pop(0)
+        kind = member["type"]
+        if kind == "GeometryCollection":
+            waiting += filter(None, member["geometries"])
+            continue
+        dialect = _DIALECTS[kind.removeprefix("Multi")]
+        dialects.add(dialect)
+        parts = member["coordinates"] if kind.startswith("Multi") else [member["coordinates"]]
+        for part in filter(None, parts):
+            if dialect == AREAS:
+                shapes[AREAS].append([_points(ring) for ring in part])
+            else:
+                shapes[dialect].append(_points([part] if dialect == POINTS else part))
+    dialect = next((each for each in shapes if each in dialects), "")
+    parts = shapes[dialect] if dialect in (LINES, POINTS) else []
+    return Feature(attributes, dialect, parts, shapes[AREAS])
+
+
+def _points(coordinates: list[list[float]]) -> Array:
+    return np.array([(point[0], point[1]) for point in coordinates], float)
 
 
 def _crs(member: Any, file: InputFile) -> str:

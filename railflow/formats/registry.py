@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from railflow.errors import InputError
-from railflow.formats import delimited, excel, gdal, geojson, graphml, node_link, tntp
+from railflow.formats import delimited, excel, gdal, geojson, graphml, node_link, osm, tntp
 from railflow.formats.archives import files_in, first_bytes, unpacked_name
 from railflow.formats.decoding import InputFile
 from railflow.formats.foreign import refuse_foreign_file
@@ -31,6 +31,7 @@ FORMATS = (
     Format(geojson.read, tables=(".geojson",), recognises=geojson.recognises),
     Format(gdal.read_shapefile, tables=(".shp",)),
     Format(gdal.read_geopackage, tables=(".gpkg",)),
+    Format(osm.read, tables=(".pbf", ".osm"), recognises=osm.recognises),
 )
 TABLE_SUFFIXES = tuple(suffix for each in FORMATS for suffix in each.tables)
 NETWORK_SUFFIXES = tuple(suffix for each in FORMATS for suffix in each.networks)

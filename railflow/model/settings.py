@@ -25,6 +25,7 @@ class Settings:
     reversal_minutes: float = 30.0
     co2_rail: float | None = None  # grams a ton-km
     co2_road: float | None = None
+    credit: str = ""  # the source of the data, where its licence asks that reports name it
 
     @property
     def period_days(self) -> float:

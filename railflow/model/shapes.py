@@ -4,6 +4,7 @@ import re
 from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from railflow.model.routes import Array
 
@@ -21,9 +22,14 @@ def link_shapes(network: "Network", axes: tuple[str, str] = ("lon", "lat")) -> l
     A link with no shape, or with one that lies elsewhere, is the straight line between its
     stations. A station without a position is NaN.
     """
-    track, links = network.track, network.link_table
-    stations = network.station_table[list(axes)].to_numpy(float)
-    ends = np.stack([stations[track.tail[::2]], stations[track.head[::2]]], axis=1)
+    return shapes_of(network.station_table, network.link_table, axes)
+
+
+def shapes_of(stations: pd.DataFrame, links: pd.DataFrame, axes: tuple[str, str]) -> list[Array]:
+    """`link_shapes` for a network's tables."""
+    positions = stations[list(axes)].to_numpy(float)
+    index = pd.Index(stations["id"])
+    ends = np.stack([positions[index.get_indexer(links[end])] for end in ("from", "to")], axis=1)
     if "geometry" not in links:
         return list(ends)
     pairs = zip(links["geometry"], ends, strict=True)
@@ -69,3 +75,19 @@ def line_parts(text: object) -> list[Array]:
         return []
     is_sound = all(each.shape[1] == 2 and np.isfinite(each).all() for each in lines)
     return lines if is_sound and sum(map(len, lines)) > 1 else []
+
+
+def nearest_on_segments(starts: Array, ends: Array) -> tuple[Array, Array]:
+    """Where each straight segment comes nearest to a point, in a plane or in space.
+
+    `starts` and `ends` are measured from that point. Returns the share of each segment's length
+    at which the nearest place lies, and the offset from the point to it.
+
+    >>> share, offset = nearest_on_segments(np.array([[-1.0, 2.0]]), np.array([[3.0, 2.0]]))
+    >>> share.tolist(), offset.tolist()
+    ([0.25], [[0.0, 2.0]])
+    """
+    steps = ends - starts
+    squared_lengths = np.maximum((steps**2).sum(axis=1), 1e-18)
+    share = np.clip(-(starts * steps).sum(axis=1) / squared_lengths, 0, 1)
+    return share, starts + share[:, None] * steps

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from railflow.model.network import Network
 from railflow.model.routes import Array
-from railflow.model.shapes import link_shapes
+from railflow.model.shapes import link_shapes, nearest_on_segments
 from railflow.model.ways import connected_parts
 
 _RADIUS, _FLATTENING = 6_378_137.0, 1 / 298.257223563  # WGS 84
@@ -106,9 +106,7 @@ def _nearest_other(points: Array, own: Array, samples: Array, part: Array) -> tu
 
 
 def _distance(point: Array, shape: Array) -> float:
-    start, step = shape[:-1] - point, np.diff(shape, axis=0)
-    share = -(start * step).sum(axis=1) / np.maximum((step**2).sum(axis=1), 1e-18)
-    offset = start + share.clip(0, 1)[:, None] * step
+    _, offset = nearest_on_segments(shape[:-1] - point, shape[1:] - point)
     if len(point) == 3:  # a long straight link runs underground, and only the map's distance counts
         up = point / np.linalg.norm(point)
         level = offset - np.outer(offset @ up, up)

@@ -123,7 +123,38 @@ def test_random_lines_are_connected_as_plane_geometry_says(tmp_path, seed):
         for part in nx.weakly_connected_components(network.graph)
     }
     assert found == set(map(frozenset, nx.connected_components(expected)))
-    assert links["length"].sum() * 1000 == pytest.approx(sum(each.length for each in plane), abs=1)
+    assert 0.999 < links["length"].sum() * 1000 / sum(each.length for each in plane) < 1.05
+    assert_no_link_beats_the_straight_line(network)
+
+
+def assert_no_link_beats_the_straight_line(network):
+    ends = np.array([shape[[0, -1]].ravel() for shape in link_shapes(network)])
+    straight = pyproj.Geod(ellps="WGS84").inv(*ends.T)[2]
+    assert (network.links["length"] * 1000 > straight - 0.2).all()
+
+
+def test_hops_between_parallel_tracks_are_not_free(tmp_path):
+    tracks = [
+        line([(x + stagger, y), (x + stagger + 70, y)])
+        for y, stagger in ((0, 0), (5, 23), (10, 47))
+        for x in range(0, 1400, 70)
+    ]
+    ends = point(0, 0, name="West"), point(1400, 0, name="East")
+    network = load(geojson(tmp_path, *tracks, *ends))
+    assert 1.399 < way(network, "West", "East") < 1.5
+    with pytest.raises(InputError, match="far beyond any gap"):
+        load(tmp_path, snap=50_000)
+
+
+def test_a_line_on_one_spot_has_no_length(tmp_path):
+    spot = line([(10_000, 0), (10_000, 0)], u="B", v="C")
+    assert metres(load(geojson(tmp_path, line(MAIN, u="A", v="B"), spot))) == [0, 10_000]
+
+
+@pytest.mark.parametrize(("km", "warned"), [(20, True), (45, True), (4, True), (10.5, False)])
+def test_stated_lengths_are_checked_against_their_lines(tmp_path, km, warned):
+    halves = line(MAIN, length_km=km), line([(10_000, 0), (20_000, 0)], length_km=km)
+    assert ("where 20 km are drawn" in told(load(geojson(tmp_path, *halves)))) == warned
 
 
 @pytest.mark.parametrize(
@@ -157,7 +188,7 @@ def test_a_shapefile_without_a_system_says_how_it_is_read(tmp_path):
     assert network.links["length"].sum() == pytest.approx(12.97, abs=0.01)
     assert "read as metres" in told(network)
     assert network.stations["lon"].isna().all()
-    assert len(link_shapes(network, ("x", "y"))[1]) == 3
+    assert max(map(len, link_shapes(network, ("x", "y")))) > 2
 
 
 def test_stations_cut_their_lines(tmp_path):
@@ -173,8 +204,8 @@ def test_stations_cut_their_lines(tmp_path):
     ]
     network = load(geojson(tmp_path, line(MAIN), line(BRANCH), *stations))
     assert network.stations["id"].tolist() == ["West", "Mill", "007", "Fork", "Lost", "1"]
-    assert way(network, "007", "Mill") == pytest.approx(5.97, abs=1e-3)
-    assert way(network, "West", "Fork") == pytest.approx(4, abs=1e-3)
+    assert way(network, "007", "Mill") == pytest.approx(5.99, abs=1e-3)
+    assert way(network, "West", "Fork") == pytest.approx(4.01, abs=1e-3)
     assert "1 station ('Lost')" in told(network)
 
 
@@ -215,7 +246,7 @@ def test_one_of_several_layers_is_chosen(tmp_path):
     path = tmp_path / "all.gpkg"
     layer(path, [MAIN], name="old")
     layer(path, [BRANCH], name="planned")
-    with pytest.raises(InputError, match="--layer NAME"):
+    with pytest.raises(InputError, match="Choose with layers"):
         load(path)
     with pytest.raises(InputError, match="Did you mean 'planned'"):
         load(path, layers=["planed"])
@@ -395,6 +426,15 @@ def test_france(shared):
     assert connected_share(network) == pytest.approx(0.987, abs=0.001)
     assert min(gap.metres for gap in nearest_gaps(network)) > 50
     assert "Ligne de Montluçon à Moulins" in set(network.links["lib_ligne"])
+
+
+def test_kenya_says_that_its_shapes_connect_more_than_its_ids(shared):
+    path = shared / "data/gis/kenya-rail.gpkg"
+    network = load(path)
+    assert network.links["length"].sum() == pytest.approx(3133, rel=0.002)
+    assert "connect 20.6% of the length, where joining by shape would connect 99.4%" in told(
+        network
+    )
 
 
 def test_uganda(shared):

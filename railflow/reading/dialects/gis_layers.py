@@ -10,7 +10,9 @@ import numpy as np
 from railflow.errors import InputError, suggest
 from railflow.formats.features import LAST_POINT, LINES, POINTS, UNKNOWN, require_gis
 from railflow.formats.geojson import FEATURE_ID
+from railflow.formats.osm import OSM
 from railflow.formats.sheet import Sheet, objects
+from railflow.model.remedy import Option, Remedy
 from railflow.model.shapes import line_parts
 from railflow.notation.spelling import fold, key
 from railflow.reading import finding_tables
@@ -32,11 +34,12 @@ def gathered(draft: Draft, sheets: list[Sheet], beside: list[Path]) -> list[Shee
     """Of the layers in the links' file and `beside` it, one of lines and at most one of points."""
     if len(sheets) == 1 and not sheets[0].dialect:
         sheets = [_as_layer(sheets[0], draft)]
+    sheets = _with_extracts_as_layers(sheets, draft)
     if not any(sheet.dialect in (LINES, POINTS) for sheet in sheets):
         return sheets
     for path in finding_tables.layer_files(beside):
         if path not in draft.files.values():
-            sheets = sheets + draft.open(path)
+            sheets = sheets + _with_extracts_as_layers(draft.open(path), draft)
     layers = [sheet for sheet in sheets if sheet.dialect in (LINES, POINTS)]
     titles = {fold(sheet.title): sheet.title for sheet in layers}
     for name in draft.layers:
@@ -55,12 +58,16 @@ def gathered(draft: Draft, sheets: list[Sheet], beside: list[Path]) -> list[Shee
     if len(lines) > 1:
         raise InputError(
             f"{lines[0].place} and {some([repr(each.title) for each in lines[1:]], 12)} could "
-            "each hold the railway's lines. Choose with --layer NAME."
+            "each hold the railway's lines",
+            code="several-layers",
+            remedy=Remedy("Choose with ", Option("layers", "NAME"), "."),
         )
     if len(points) > 1:
         draft.findings.warn(
             f"no stations were read, since any of {some([repr(each.title) for each in points])} "
-            "could hold them. Choose with --layer NAME."
+            "could hold them",
+            code="several-layers",
+            remedy=Remedy("Choose with ", Option("layers", "NAME"), "."),
         )
     if not (points or beside):
         _hint_at_points(draft)
@@ -70,6 +77,14 @@ def gathered(draft: Draft, sheets: list[Sheet], beside: list[Path]) -> list[Shee
         draft.findings.note(f"{lines[0].place} is read, and not the layer {some(unread)}")
     tables = [each for each in sheets if each not in chosen and (each in flows or not each.dialect)]
     return [replace(sheet, kind=kind) for sheet, kind in chosen.items()] + tables
+
+
+def _with_extracts_as_layers(sheets: list[Sheet], draft: Draft) -> list[Sheet]:
+    if not any(sheet.dialect == OSM for sheet in sheets):
+        return sheets
+    from railflow.reading.dialects import openstreetmap  # which needs the extra
+
+    return openstreetmap.layers(sheets[0], draft)
 
 
 def _as_layer(sheet: Sheet, draft: Draft) -> Sheet:
@@ -83,7 +98,8 @@ def _as_layer(sheet: Sheet, draft: Draft) -> Sheet:
         return sheet
     require_gis(sheet.place)
     top = top if header.columns else above_first_line
-    cells, rows = sheet.cells[top:].copy(), sheet.rows[top:]
+    cells = sheet.cells[top:].copy()
+    rows = sheet.rows[top:]
     shapes = {row - 1: line_parts(text) for row, text in zip(rows, cells[:, column], strict=True)}
     cells[0, cells[0] == "geometry"] = "geometry_other"
     cells[0, column] = "geometry"
@@ -129,8 +145,15 @@ def read_lines(sheet: Sheet, draft: Draft) -> None:
     ):
         start, end = sheet.cells[0, ends]
         draft.findings.warn(
-            f"{sheet.place}: {start!r} and {end!r} are not read as node ids, since {reason}. "
-            f'If they are, use --column "from={start}" --column "to={end}".'
+            f"{sheet.place}: {start!r} and {end!r} are not read as node ids, since {reason}",
+            code="no-node-ids",
+            remedy=Remedy(
+                "If they are, use ",
+                Option("columns", start, key="from"),
+                " ",
+                Option("columns", end, key="to"),
+                ".",
+            ),
         )
         stated = {name: column for name, column in stated.items() if name not in LINKS.ends}
     sheet = _with_required(sheet, LINKS, stated)
@@ -158,7 +181,8 @@ def complete(draft: Draft) -> None:
 
 
 def _complete(draft: Draft) -> None:
-    links, stations = draft.tables["links"], draft.tables.get("stations")
+    links = draft.tables["links"]
+    stations = draft.tables.get("stations")
     if stations is not None and stations.dialect == POINTS:
         from railflow.reading.gis.points import locate
 
@@ -176,7 +200,7 @@ def _complete(draft: Draft) -> None:
 def _stated(sheet: Sheet, kind: TableKind, draft: Draft) -> dict[str, int]:
     """The columns of the fields that the attributes hold."""
     header = read_header(kind, sheet.cells[0].tolist(), draft.columns)
-    for name in kind.required:  # --column length= leaves it to the shape
+    for name in kind.required:  # a field that the user leaves unread is left to the shape
         if (entry := draft.columns.entry(kind, name)) and not draft.columns.chosen[entry]:
             del draft.columns.chosen[entry]
     return header.columns

@@ -1,1 +1,1 @@
-"""From lines and points on a map to links and stations. Needs the gis extra."""
+"""From lines, points and polygons on a map to links, stations and areas."""

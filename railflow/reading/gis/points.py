@@ -8,6 +8,7 @@ import numpy as np
 
 from railflow.formats.features import LAST_POINT, POINTS, UNKNOWN
 from railflow.formats.sheet import Number, objects, quoted
+from railflow.model.remedy import Option, Remedy
 from railflow.model.routes import Array
 from railflow.notation.spelling import fold
 from railflow.reading.gis.ground import Ground
@@ -34,7 +35,8 @@ def locate(stations: InputTable) -> InputTable:
 
 def _without_repeats(stations: InputTable, mapped: Array, ground: Ground) -> InputTable:
     """Points with one id are one station where they are close, and numbered where they are not."""
-    ids, kept = stations.fields["id"], np.ones(len(stations), bool)
+    ids = stations.fields["id"]
+    kept = np.ones(len(stations), bool)
     namesakes: dict[str, list[int]] = {}
     for index in np.flatnonzero(~unknown(ids)).tolist():
         earlier = namesakes.setdefault(ids[index], [])
@@ -53,13 +55,20 @@ def _without_repeats(stations: InputTable, mapped: Array, ground: Ground) -> Inp
     if (changed := stations.fields["id"] != ids).any():
         stations.findings.warn(
             f"{stations.where(changed)}: {quoted(ids[changed][0])} stands for several places, "
-            f"which become {quoted(stations.fields['id'][changed][0])} and so on. To take the "
-            "ids from another attribute, use --column stations.id=HEADER."
+            f"which become {quoted(stations.fields['id'][changed][0])} and so on",
+            code="repeated-id",
+            table="stations",
+            remedy=Remedy(
+                "To take the ids from another attribute, use ",
+                Option("columns", "HEADER", key="stations.id"),
+                ".",
+            ),
         )
     return stations
 
 
 def unknown(cells: Array) -> Array:
+    """Which cells are blank, or only wait for what the shapes will tell?"""
     return np.array(
         [text is UNKNOWN or text is LAST_POINT or not text for text in cells.ravel()], bool
     ).reshape(cells.shape)
@@ -67,7 +76,8 @@ def unknown(cells: Array) -> Array:
 
 def told_apart(ids: Array) -> Array:
     """A#1 and A#2 for each id that several rows share."""
-    known, result = ~unknown(ids), ids.copy()
+    known = ~unknown(ids)
+    result = ids.copy()
     result[known] = objects(numbered_apart(ids[known].tolist()))
     return result
 
@@ -90,7 +100,8 @@ def set_positions(stations: InputTable, mapped: Array, ground: Ground) -> None:
     for axis, values in zip(ground.axes, mapped.round(ground.decimals).T, strict=True):
         stations.figures[axis] = values
         stations.fields[axis] = objects(Number(each) if each == each else "" for each in values)
-        stations.headers[axis], stations.units[axis] = "geometry", ""
+        stations.headers[axis] = "geometry"
+        stations.units[axis] = ""
 
 
 def with_blank_rows(table: InputTable, rows: Array) -> InputTable:

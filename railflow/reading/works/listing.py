@@ -1,7 +1,7 @@
 """Events as a file lists them, checked all at once on their way to a scenario."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from railflow.model.network import Network
 from railflow.model.notice import Notice
 from railflow.model.settings import Settings
 from railflow.notation.units import Flow
+from railflow.reading.gis.areas import with_area_read
 from railflow.wording import count, some
 
 MOST_PROBLEMS, MOST_NAMES = 500, 10
@@ -32,6 +33,13 @@ class Entry:
     def title(self) -> str:
         name = self.keys.get("name")
         return f"{self.origin} ({name})" if name else self.origin
+
+    def with_area(self, source: Path) -> "Entry":
+        """The entry with the polygons of the file that its `area` names, beside the `source`."""
+        try:
+            return replace(self, keys=with_area_read(self.keys, source.parent))
+        except InputError as error:
+            return replace(self, faults=[*self.faults, str(error)])
 
 
 @dataclass(frozen=True)

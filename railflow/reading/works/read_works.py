@@ -23,12 +23,14 @@ from railflow.reading.works.works_schema import DATES, KIND_WORDS, LISTS, OF_NEW
 from railflow.wording import some
 
 _FIGURES = (*AMOUNTS, "hours", "days", "length", "cost_factor", "toll")
+_AREA = re.compile(r"\.((geo)?json|shp|gpkg|zip|km[lz])\b|POLYGON\s*[ZM]*\s*\(", re.IGNORECASE)
 
 
 def read_works(path: Path, **options: Any) -> Listing:
     """Read a works table, with the options of `load_table`."""
     findings = Findings()
     table = load_table(path, WORKS, findings, **options)
+    _keep_own_area(table)
     headers = dict(table.headers)
     chosen = options.get("columns", {})
     settle_columns(table, [name.split(".")[-1] for name, title in chosen.items() if not title])
@@ -38,10 +40,16 @@ def read_works(path: Path, **options: Any) -> Listing:
         **read_numbers(table, figures, options.get("decimal")),
         "one_way": [each or None for each in table.values("one_way").tolist()],
     }
-    entries = [_entry(table, index, parsed) for index in range(len(table))]
+    entries = [_entry(table, index, parsed).with_area(path) for index in range(len(table))]
     if not entries:
         findings.refuse(f"{table.place}: there is no event. Add a row for each work.")
     return Listing(path.stem, path, entries, findings, headers, [*table.extras])
+
+
+def _keep_own_area(table: InputTable) -> None:
+    """Many lists have a column Area for the region in which the works lie."""
+    if "area" in table.fields and not any(map(_AREA.search, table.fields["area"])):
+        table.extras[table.headers.pop("area")] = table.fields.pop("area")
 
 
 def _entry(table: InputTable, index: int, parsed: Mapping[str, Sequence[Any]]) -> Entry:
@@ -76,6 +84,8 @@ def _entry(table: InputTable, index: int, parsed: Mapping[str, Sequence[Any]]) -
 
 
 def _text(name: str, text: str) -> str | list[str]:
+    if name == "area":
+        return text
     if name not in LISTS:
         return fold(text) if name == "direction" else " ".join(text.split())
     if text.startswith("["):
@@ -98,7 +108,7 @@ def _settle_closure(keys: dict[str, Any]) -> None:
 
 def _lack(keys: Mapping[str, Any], typed: Mapping[str, str]) -> str:
     """Why a row is no work on a line, as many rows of a published list are not."""
-    if not keys.keys() & {"link", "path", "station"}:
+    if not keys.keys() & {"link", "path", "station", "area"}:
         if not typed.keys() >= {"from", "to"}:
             return "no line is named (by link, path, or both from and to)"
         if fold(typed["from"]) == fold(typed["to"]):

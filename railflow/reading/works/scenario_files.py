@@ -80,4 +80,5 @@ def _read_toml(source: Path) -> Listing:
     if not tables or not isinstance(tables, list) or any(type(t) is not dict for t in tables):
         raise InputError(f"{source}: there is no event. Start each one with a line [[event]].")
     entries = [Entry(f"event {number}", table) for number, table in enumerate(tables, 1)]
+    entries = [entry.with_area(source) for entry in entries]
     return Listing(str(content.get("name", source.stem)), source, entries)

@@ -52,6 +52,7 @@ WORKS = TableKind(
            vague=f"to_station end_station to_name {END_PLACES} bis",
            verbatim=True, dates=True),
     Field("station", spellings="stations yard Bahnhof gare 车站", verbatim=True),
+    Field("area", verbatim=True),
     Field("one_way", check=flag, default=False),
     Field("cut", spellings="capacity_cut capacity_reduction reduction_of_capacity capacity_loss "
            "reduction Reduktion cut_percent cut_share 能力折减"),
@@ -90,6 +91,8 @@ def works_frame(events: Sequence[dict[str, Any]], unit: str = "tons") -> pd.Data
 
 
 def _cell(column: str, value: Any, unit: str) -> Any:
+    if column == "area":
+        return value.get("file") or value["polygons"]
     if column in LISTS:
         names = [value] if isinstance(value, str) else value
         separator, others = (">", "|→") if column == "path" else ("|", "")
