@@ -53,16 +53,22 @@ def column_data(column: Column) -> dict[str, Any]:
     about: dict[str, Any] = {key: inert(getattr(column, key)) for key in ("name", "unit", "form")}
     about |= {"numeric": column.numeric}
     if column.numeric:
-        return about | {"decimals": column.decimals, "cells": [*map(_figure, column.cells)]}
+        return about | {"decimals": column.decimals, "cells": _figures(column.cells)}
     cells, texts = pd.factorize(pd.Series(column.cells, dtype=object).fillna(""))
     return about | {"texts": [inert(str(text)) for text in texts], "cells": cells.tolist()}
+
+
+def _figures(values: list[Any]) -> list[Any]:
+    """Each distinct value is rounded once, since a large network's figures repeat."""
+    rounded = {value: _figure(value) for value in set(values) if value == value}
+    return [rounded.get(value) for value in values]  # NaN, the blank, becomes None
 
 
 def _figure(value: Any) -> Any:
     if not isinstance(value, float):
         return value
-    if not math.isfinite(value):
-        return None if math.isnan(value) else "unlimited"
+    if math.isinf(value):
+        return "unlimited"
     rounded = round(value, 2 if abs(value) >= 10 else 4)
     return int(rounded) if rounded.is_integer() else rounded
 
@@ -87,14 +93,14 @@ def map_data(picture: Map, shipments: Array) -> dict[str, Any]:
     ]
     return {
         "points": _whole(layout.points),
-        "bends": [*map(_whole, picture.by_line(layout.bends))],
+        "bends": [_whole(bends) if len(bends) else [] for bends in picture.by_line(layout.bends)],
         "remark": "" if layout.real else SCHEMATIC,
         "labels": [(station, inert(name)) for station, name in picture.labels],
         "namedFirst": len(picture.named_first),
         "labelSides": ["".join(map(str, order)) for order in picture.label_sides.tolist()],
         "ids": picture.links["id"].tolist(),
         "ends": picture.ends.tolist(),
-        "side": [*map(_figure, picture.side.tolist())],
+        "side": _figures(picture.side.tolist()),
         "focus": np.flatnonzero(picture.focus).tolist(),
         "columns": [column_data(each) for each in picture.columns if each.depth <= Depth.PAGE],
         "views": views,
