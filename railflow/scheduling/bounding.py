@@ -1,23 +1,23 @@
-"""Floors under all schedules, in firm tons and in money, and the sets on which they rest."""
+"""Lower bounds on all schedules: first on the firm tons, and then on the money.
+
+Each comes from the Lagrangian relaxation. Its reduced costs then rule out the entries that no
+better schedule can use, and where few are left, the 0-1 program closes the gap.
+"""
 
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from railflow.model.routes import Array
-from railflow.model.tolerances import ROUNDING
-from railflow.scheduling.choices import Choices, Set
+from railflow.model.tolerances import PROVEN, ROUNDING
+from railflow.scheduling.choices import Choices, WorkBits
 from railflow.scheduling.date_program import DateProgram
 from railflow.scheduling.day_tables import make_tables
 from railflow.scheduling.lagrangian import Lagrangian
-from railflow.scheduling.ledger import Harm, Ledger
-from railflow.solver.watch import Watch
-
-ENTRIES_A_SECOND, MOST_ENTRIES = 200_000, 4_000_000  # of the tables, over all days
-MOST_VARIABLES, MOST_NONZEROS = 20_000, 1_000_000  # of the 0-1 program
+from railflow.scheduling.solved_sets import SolvedSets
 
 
 @dataclass
@@ -28,65 +28,89 @@ class Bounds:
     objective: float = -math.inf
     money: float = -math.inf
 
+    def proves_tons(self, tons: float) -> bool:
+        return self.tons >= tons - ROUNDING * abs(tons)
 
-@dataclass
-class Attempt:
-    """One try at raising the bounds. It also finds what to solve, and which starts to try, next."""
 
-    choices: Choices
-    ledger: Ledger
-    starts: Array
-    harm: Harm
-    bounds: Bounds
-    watch: Watch
-    wanted: Counter[Set] = field(default_factory=Counter)
-    proposal: Array | None = None
+class BoundingRound:
+    """One try at raising the bounds, with what is known now.
 
-    def run(self) -> None:
-        bounds, harm, watch = self.bounds, self.harm, self.watch
-        most = int(np.clip(ENTRIES_A_SECOND * watch.left, MOST_VARIABLES, MOST_ENTRIES))
-        with watch.share(0.5):
-            self.tables = make_tables(self.choices, self.ledger, self.starts, most, watch)
-        if not self._served:
-            with watch.share(0.5):
-                tons = [table.tons for table in self.tables]
-                floor, kept = self._relax(tons, harm.tons)
-                bounds.tons = max(bounds.tons, floor)
-                if kept and not self._served:
-                    bounds.tons = max(bounds.tons, self._branch(kept, tons))
-        target = self.ledger.nominal * harm.tons + harm.money
-        floor, kept = self._relax([table.objective for table in self.tables], target)
-        bounds.objective = max(bounds.objective, floor)
-        # The tables' money is for their own tons, so it counts only once these are the fewest.
-        if kept and self._served:
-            money = [table.money for table in self.tables]
-            bounds.money = max(bounds.money, self._branch(kept, money, harm.tons))
+    Attributes
+    ----------
+    wanted : Counter
+        The sets on which the bounds rest, with their days. Solving them raises the next round's.
+    proposal : Array or None
+        The starts that the 0-1 program found best.
+    """
 
-    @property
-    def _served(self) -> bool:
-        return self.bounds.tons >= self.harm.tons - ROUNDING * abs(self.harm.tons)
+    def __init__(self, choices: Choices, solved: SolvedSets, starts: Array) -> None:
+        self._choices = choices
+        self._solved = solved
+        self._starts = starts
+        self._watch = solved.watch
+        self._parameters = solved.parameters.bound
+        self._shares = solved.parameters.shares
+        self.wanted = Counter[WorkBits]()
+        self.proposal: Array | None = None
+        affordable = self._parameters.entries_a_second * self._watch.left
+        entries = np.clip(
+            affordable, self._parameters.fewest_entries, self._parameters.most_entries
+        )
+        with self._watch.share(self._shares.tables):
+            self._tables = make_tables(choices, solved, starts, int(entries), self._watch)
 
-    def _relax(self, entries: Sequence[Array], target: float) -> tuple[float, list[Array]]:
-        """The floor and, if they are few enough for `milp`, the entries that can do better."""
-        choices, lagrangian = self.choices, Lagrangian(self.choices, self.tables, entries)
-        size = (choices.span * (choices.slack + choices.span)).sum()
-        small = size <= MOST_NONZEROS and all(table.complete for table in self.tables)
-        with self.watch.share(0.6 if small else 0.7):
-            floor = lagrangian.raise_floor(target, self.watch)
-        room, kept = target - floor + 1e-9 * (abs(target) + abs(floor)), []
-        for number, table in enumerate(self.tables):
-            excess = lagrangian.excess(number)
-            kept.append(excess <= room)
-            if floor < target:
-                self.wanted.update(map(table.works, excess.argmin(axis=1).tolist()))
-        few = small and sum(each.sum() for each in kept) <= MOST_VARIABLES
-        return floor, kept if few else []
+    def raise_bounds(self, bounds: Bounds) -> None:
+        total = self._solved.total(self._choices.days_by_set(self._starts))
+        if not bounds.proves_tons(total.tons):
+            with self._watch.share(self._shares.firm_tons):
+                tons = [table.tons_by_entry for table in self._tables]
+                bound, candidates = self._relax(tons, total.tons)
+                bounds.tons = max(bounds.tons, bound)
+                if candidates and not bounds.proves_tons(total.tons):
+                    bounds.tons = max(bounds.tons, self._solve_exactly(candidates, tons))
+        objectives = [table.objective_by_entry for table in self._tables]
+        bound, candidates = self._relax(objectives, self._solved.nominal * total.tons + total.money)
+        bounds.objective = max(bounds.objective, bound)
+        # An entry's money is for its own tons, so it counts only once these are the fewest.
+        if candidates and bounds.proves_tons(total.tons):
+            money = [table.money_by_entry for table in self._tables]
+            bounds.money = max(bounds.money, self._solve_exactly(candidates, money, total.tons))
 
-    def _branch(
-        self, kept: list[Array], entries: Sequence[Array], most_tons: float | None = None
+    def _relax(self, costs_by_table: Sequence[Array], target: float) -> tuple[float, list[Array]]:
+        """The Lagrangian bound, and the candidates, if they are few enough for the 0-1 program.
+
+        These are for each table, day and entry: can a schedule with it reach the target?
+        """
+        lagrangian = Lagrangian(self._choices, self._tables, costs_by_table, self._parameters)
+        with self._watch.share(self._shares.lagrangian):
+            bound = lagrangian.raise_bound(target, self._watch)
+        gap = target - bound + PROVEN * (abs(target) + abs(bound))
+        candidates = []
+        for number, table in enumerate(self._tables):
+            penalties = lagrangian.penalties(number)
+            candidates.append(penalties <= gap)
+            if bound < target:
+                self.wanted.update(map(table.works, penalties.argmin(axis=1).tolist()))
+        return bound, candidates if self._is_small(candidates) else []
+
+    def _is_small(self, candidates: list[Array]) -> bool:
+        length = self._choices.length_in_doubt
+        nonzeros = (length * (self._choices.most_delay + length)).sum()
+        variables = sum(of_table.sum() for of_table in candidates)
+        return (
+            all(table.complete for table in self._tables)
+            and nonzeros <= self._parameters.most_nonzeros
+            and variables <= self._parameters.most_variables
+        )
+
+    def _solve_exactly(
+        self,
+        candidates: list[Array],
+        costs_by_table: Sequence[Array],
+        most_tons: float | None = None,
     ) -> float:
-        if self.watch.expired():
+        if self._watch.expired():
             return -math.inf
-        program = DateProgram(self.choices, self.tables, kept, self.starts)
-        self.proposal, floor = program.solve(entries, self.watch, most_tons)
-        return floor
+        program = DateProgram(self._choices, self._tables, candidates, self._starts)
+        self.proposal, bound = program.solve(costs_by_table, self._watch, most_tons)
+        return bound

@@ -1,8 +1,15 @@
-"""What is left to choose in a programme: for each work, by how many days it starts late."""
+"""What is left to choose in a programme: the day on which each work starts.
+
+A schedule is an array `starts`, indexed by work, of days since the programme's first. A work's
+*delay* is the number of days by which it starts after its first possible start. It is *in doubt*
+on the days on which it runs with some delays and not with others.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, pairwise
+from operator import xor
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,13 +17,19 @@ from railflow.errors import InputError
 from railflow.events.dates import Windows
 from railflow.model.routes import Array
 from railflow.scheduling.first_dates import narrowed
-from railflow.studies.periods import in_file
+from railflow.studies.periods import Works, in_file
 
-Set = int  # of works, as bits
-MOST_DAYS, MOST_STARTS = 36_600, 1_000_000
+WorkBits = int  # a set of works: bit `w` is set if work `w` belongs to it
+MOST_DAYS = 36_600
+MOST_STARTS = 1_000_000
 
 
-def members(works: Set) -> tuple[int, ...]:
+def members(works: WorkBits) -> Works:
+    """The works of a set, in order.
+
+    >>> members(0b10110)
+    (1, 2, 4)
+    """
     found = []
     while works:
         lowest = works & -works
@@ -25,30 +38,56 @@ def members(works: Set) -> tuple[int, ...]:
     return tuple(found)
 
 
-class Choices:
-    """A schedule is an array of starts, in days from the calendar's first.
+def bits_of(works: Iterable[int]) -> WorkBits:
+    return sum(1 << work for work in set(works))
 
-    A work is *in doubt* on the days on which it runs under some starts and not under others.
+
+def has(works: WorkBits, work: int) -> bool:
+    return bool(works >> work & 1)
+
+
+class Zone(NamedTuple):
+    """A run of days with the same works that are sure to run, and the same in doubt."""
+
+    days: range
+    sure: WorkBits
+    in_doubt: WorkBits
+
+
+class Choices:
+    """The windows and rules of a programme.
+
+    Attributes
+    ----------
+    opening, horizon : int
+        The ordinal of the programme's first day, and the number of its days.
+    first, last, days, most_delay : Array
+        For each work: its first and last possible start, its length, and its greatest delay.
+    open : list of int
+        The works that can start on more than one day.
+    days_in_doubt : dict
+        For each open work, in order. With the delay `d` it runs on `length_in_doubt[work]` of
+        them, from number `d` on.
+    before, behind, mates : dict
+        For each work: those that must end before it starts, those that must start after it ends,
+        and those of its crew whose windows meet its own.
     """
 
     def __init__(self, windows: Windows) -> None:
+        first, last = narrowed(windows)
         self.opening = min(windows.first)
-        self.first, self.last = (np.array(each) - self.opening for each in narrowed(windows))
+        self.first = np.array(first) - self.opening
+        self.last = np.array(last) - self.opening
         self.days = np.array(windows.days)
-        self.slack = self.last - self.first
-        self.open: list[int] = np.flatnonzero(self.slack).tolist()
+        self.most_delay = self.last - self.first
+        self.open: list[int] = np.flatnonzero(self.most_delay).tolist()
         self.horizon = int((self.last + self.days).max())
-        if self.horizon > MOST_DAYS or self.slack.sum() > MOST_STARTS:
-            where = in_file(windows.scenario)
-            raise InputError(
-                f"{where}the programme spans {self.horizon:,} days and has {self.slack.sum():,} "
-                f"open starts, and a schedule takes up to {MOST_DAYS:,} and {MOST_STARTS:,}. "
-                "Check the years of its dates, or narrow the windows."
-            )
-        # Starting `late` days late, a work runs on `span` of its days in doubt, from number `late`.
-        self.span = np.minimum(self.slack, self.days)
-        self.doubtful = {work: self._in_doubt(work) for work in self.open}
-        self.before, self.behind, self.mates = (defaultdict[int, list[int]](list) for _ in range(3))
+        self._check_size(windows)
+        self.length_in_doubt = np.minimum(self.most_delay, self.days)
+        self.days_in_doubt = {work: self._in_doubt(work) for work in self.open}
+        self.before: dict[int, list[int]] = defaultdict(list)
+        self.behind: dict[int, list[int]] = defaultdict(list)
+        self.mates: dict[int, list[int]] = defaultdict(list)
         for earlier, later in windows.orders:
             self.before[later].append(earlier)
             self.behind[earlier].append(later)
@@ -56,78 +95,85 @@ class Choices:
             for work in crew:
                 self.mates[work] = sorted({*crew}.intersection(self.meeting(work)))
 
-    def _in_doubt(self, work: int) -> Array:
-        first, last, days = self.first[work], self.last[work], self.days[work]
-        return np.setdiff1d(np.arange(first, last + days), np.arange(last, first + days))
+    def delay(self, work: int, starts: Array) -> int:
+        return int(starts[work] - self.first[work])
 
     def meeting(self, work: int) -> list[int]:
         """The other works whose windows share a day with its own."""
-        stop = self.last + self.days
-        found = np.flatnonzero((self.first < stop[work]) & (self.first[work] < stop))
+        closing = self.last + self.days
+        found = np.flatnonzero((self.first < closing[work]) & (self.first[work] < closing))
         return found[found != work].tolist()
 
-    def partners(self, work: int) -> list[int]:
+    def kept_apart(self, work: int) -> list[int]:
         """The works with which it may never share a day."""
         return self.before[work] + self.behind[work] + self.mates[work]
 
     def breaches(self, work: int, starts: Array) -> Array:
-        """For each start of this work: by how many days it would break the rules."""
+        """For each delay of this work: by how many days it would break the rules."""
         start = np.arange(self.first[work], self.last[work] + 1)
-        stop, days = start + self.days[work], np.zeros(len(start))
+        stop = start + self.days[work]
+        breach = np.zeros(len(start))
         for other in self.before[work]:
-            days += np.maximum(starts[other] + self.days[other] - start, 0)
+            breach += np.maximum(starts[other] + self.days[other] - start, 0)
         for other in self.behind[work]:
-            days += np.maximum(stop - starts[other], 0)
+            breach += np.maximum(stop - starts[other], 0)
         for other in self.mates[work]:
+            to_go_before = stop - starts[other]
             to_go_behind = starts[other] + self.days[other] - start
-            days += np.maximum(np.minimum(stop - starts[other], to_go_behind), 0)
-        return days
+            breach += np.maximum(np.minimum(to_go_before, to_go_behind), 0)
+        return breach
 
     def breaks_a_rule(self, work: int, starts: Array) -> bool:
-        return bool(self.breaches(work, starts)[starts[work] - self.first[work]])
+        return bool(self.breaches(work, starts)[self.delay(work, starts)])
 
-    def sets(self, starts: Array) -> list[Set]:
+    def set_by_day(self, starts: Array) -> list[WorkBits]:
         """The works that run on each day."""
-        turning = [0] * (self.horizon + 1)
-        for work, (start, days) in enumerate(zip(starts.tolist(), self.days.tolist(), strict=True)):
-            turning[start] ^= 1 << work
-            turning[start + days] ^= 1 << work
-        return [*_running(turning)][:-1]
+        return self._covering(starts, starts + self.days)
 
-    def days_of_sets(self, starts: Array) -> Counter[Set]:
-        return Counter(filter(None, self.sets(starts)))
+    def days_by_set(self, starts: Array) -> Counter[WorkBits]:
+        """On how many days each set of works runs. Days without works are left out."""
+        return Counter(works for works in self.set_by_day(starts) if works)
 
-    def possible_sets(self) -> Counter[Set]:
+    def possible_sets(self) -> Counter[WorkBits]:
         """All that the windows allow and no rule bars, with their days. There may be very many."""
-        barred = {work: sum({1 << each for each in self.partners(work)}) for work in self.open}
-        found = Counter[Set]()
-        for days, sure, doubt in self.zones():
-            sets = [sure]
-            for work in members(doubt):
-                sets += [each | 1 << work for each in sets if not each & barred[work]]
-            found.update(dict.fromkeys(sets, len(days)))
+        barred_by = {work: bits_of(self.kept_apart(work)) for work in self.open}
+        found = Counter[WorkBits]()
+        for zone in self.zones():
+            sets = [zone.sure]
+            for work in members(zone.in_doubt):
+                sets += [works | 1 << work for works in sets if not works & barred_by[work]]
+            found.update(dict.fromkeys(sets, len(zone.days)))
         return found
 
-    def zones(self) -> Iterator[tuple[range, Set, Set]]:
-        """Runs of days with the same works that are sure to run, and the same in doubt."""
-        sure, possible = [0] * (self.horizon + 1), [0] * (self.horizon + 1)
-        windows = np.column_stack([self.first, self.last, self.days]).tolist()
-        for work, (first, last, days) in enumerate(windows):
-            possible[first] ^= 1 << work
-            possible[last + days] ^= 1 << work
-            if last < first + days:
-                sure[last] ^= 1 << work
-                sure[first + days] ^= 1 << work
-        edges = [day for day in range(self.horizon + 1) if sure[day] or possible[day]]
-        sure, possible = [*_running(sure)], [*_running(possible)]
-        for day, following in pairwise(edges):
+    def zones(self) -> Iterator[Zone]:
+        """In order, without the days on which no work can run."""
+        sure = self._covering(self.last, self.first + self.days)
+        possible = self._covering(self.first, self.last + self.days)
+        of_day = [*zip(sure, possible, strict=True)]
+        changes = [day for day in range(1, self.horizon) if of_day[day] != of_day[day - 1]]
+        for day, following in pairwise([0, *changes, self.horizon]):
             if possible[day]:
-                yield range(day, following), sure[day], possible[day] ^ sure[day]
+                yield Zone(range(day, following), sure[day], possible[day] ^ sure[day])
 
+    def _covering(self, begins: Array, stops: Array) -> list[WorkBits]:
+        """For each day: the works for which it lies from their begin to before their stop."""
+        toggled = [0] * (self.horizon + 1)
+        for work, (begin, stop) in enumerate(zip(begins.tolist(), stops.tolist(), strict=True)):
+            if begin < stop:
+                toggled[begin] ^= 1 << work
+                toggled[stop] ^= 1 << work
+        return [*accumulate(toggled[:-1], xor)]
 
-def _running(turning: list[Set]) -> Iterator[Set]:
-    """The works of each day, from those that start or stop on it."""
-    works = 0
-    for turn in turning:
-        works = works ^ turn if turn else works
-        yield works
+    def _in_doubt(self, work: int) -> Array:
+        possible = np.arange(self.first[work], self.last[work] + self.days[work])
+        sure = np.arange(self.last[work], self.first[work] + self.days[work])
+        return np.setdiff1d(possible, sure)
+
+    def _check_size(self, windows: Windows) -> None:
+        starts = self.most_delay.sum()
+        if self.horizon > MOST_DAYS or starts > MOST_STARTS:
+            raise InputError(
+                f"{in_file(windows.scenario)}the programme spans {self.horizon:,} days and has "
+                f"{starts:,} open starts, and a schedule takes up to {MOST_DAYS:,} and "
+                f"{MOST_STARTS:,}. Check the years of its dates, or narrow the windows."
+            )

@@ -1,160 +1,213 @@
-"""For each run of days, a floor under every set of works that can be active on them."""
+"""For each zone of days, lower bounds for every set of works that can run on them.
+
+The bound on all schedules needs the least that a day can count, given which works run on it. With
+`n` works in doubt a day has `2 ** n` sets. Their bounds are filled in as arrays with one axis for
+each work: from the Benders cuts, from the plans that are solved, and from each work alone.
+"""
 
 from dataclasses import dataclass
+from functools import cache
 from itertools import combinations
 
 import numpy as np
 
-from railflow.events.kinds import Closure, Maintenance
 from railflow.model.routes import Array
-from railflow.scheduling.choices import Choices, Set, members
-from railflow.scheduling.floors import Floors
-from railflow.scheduling.ledger import Ledger
-from railflow.scheduling.stretches import UNTOUCHED, Stretch
+from railflow.scheduling.benders_cuts import BendersCuts
+from railflow.scheduling.choices import Choices, WorkBits, Zone, bits_of, has, members
+from railflow.scheduling.set_index import Record
+from railflow.scheduling.sites import UNTOUCHED, Site
+from railflow.scheduling.solved_sets import SolvedSets
 from railflow.scheduling.timeline import Timeline
 from railflow.solver.watch import Watch
-from railflow.studies.periods import in_order_of_effect
 
-MOST_LISTED = 14  # works in doubt, whose sets one table lists
+Listed = tuple[int, ...]  # works, of which number `b` runs in the entries that have bit `b` set
 
 
 @dataclass(frozen=True)
-class Table:
+class DayTable:
     """Entry `n` is for the `sure` works and those of the `listed` whose bit is set in `n`.
 
-    Where more works are in doubt than can be listed, it holds whichever of the others run.
+    Where more works are in doubt than can be listed, the table is not `complete`, and an entry
+    holds whichever of the others run. Entries that break a rule or have no plan are infinite.
     """
 
     days: range
-    sure: Set
-    listed: tuple[int, ...]
+    sure: WorkBits
+    listed: Listed
     complete: bool
-    tons: Array
-    objective: Array
-    money: Array  # for a plan that drops no more than `tons`
+    tons_by_entry: Array
+    objective_by_entry: Array
+    money_by_entry: Array  # for a plan that drops no more than the entry's tons
 
-    def works(self, entry: int) -> Set:
-        return self.sure | sum(1 << self.listed[bit] for bit in members(entry))
+    def works(self, entry: int) -> WorkBits:
+        return self.sure | bits_of(self.listed[bit] for bit in members(entry))
 
-    def entry(self, works: Set) -> int:
-        return sum(1 << bit for bit, work in enumerate(self.listed) if works >> work & 1)
+    def entry(self, works: WorkBits) -> int:
+        return bits_of(bit for bit, work in enumerate(self.listed) if has(works, work))
 
 
 def entries_in_full(choices: Choices) -> int:
-    """How many entries complete tables have over all days."""
-    return sum(len(days) << doubt.bit_count() for days, _, doubt in choices.zones() if doubt)
+    """How many entries complete tables have over all days that have a choice."""
+    zones = (zone for zone in choices.zones() if zone.in_doubt)
+    return sum(len(zone.days) * 2 ** zone.in_doubt.bit_count() for zone in zones)
+
+
+def runs_by_entry(listed: int) -> Array:
+    """For each of so many listed works, and each entry of their table: does it run?"""
+    return (np.arange(1 << listed) >> np.arange(listed)[:, None] & 1).astype(bool)
 
 
 def make_tables(
-    choices: Choices, ledger: Ledger, starts: Array, most_entries: int, watch: Watch
-) -> list[Table]:
+    choices: Choices, solved: SolvedSets, starts: Array, most_entries: int, watch: Watch
+) -> list[DayTable]:
     """With no more entries over all days than so many; once the time is up, with one each."""
     zones = [*choices.zones()]
-    lengths, doubts = np.array([(len(days), doubt.bit_count()) for days, _, doubt in zones]).T
-    sizes = [lengths @ 2 ** np.minimum(doubts, most) for most in range(1, MOST_LISTED + 1)]
-    most = int(np.searchsorted(sizes, most_entries, "right"))
-    weight = _weights(choices, ledger, starts) if doubts.max() > most else {}
+    days_by_zone = np.array([len(zone.days) for zone in zones])
+    doubts_by_zone = np.array([zone.in_doubt.bit_count() for zone in zones])
+    limits = range(1, solved.parameters.bound.most_listed + 1)
+    entries_by_limit = [days_by_zone @ 2 ** np.minimum(doubts_by_zone, most) for most in limits]
+    most_listed = int(np.searchsorted(entries_by_limit, most_entries, "right"))
+    weight = _weights(choices, solved, starts) if doubts_by_zone.max() > most_listed else {}
+    maker = _TableMaker(choices, solved)
     tables = []
-    for days, sure, doubt in zones:
-        heaviest = sorted(members(doubt), key=lambda work: -weight.get(work, 0))
-        listed = tuple(sorted(heaviest[: 0 if watch.expired() else most]))
-        tables.append(_table(choices, ledger, days, sure, listed, doubt))
+    for zone in zones:
+        heaviest = sorted(members(zone.in_doubt), key=lambda work: -weight.get(work, 0))
+        listed = () if watch.expired() else tuple(sorted(heaviest[:most_listed]))
+        tables.append(maker.table(zone, listed))
     return tables
 
 
-def _weights(choices: Choices, ledger: Ledger, starts: Array) -> dict[int, float]:
-    """What each open work adds to a day of this schedule, on average."""
-    timeline, weights = Timeline(choices, ledger, starts), {}
-    for work in choices.open:
-        move = timeline.consider(work)
-        weights[work] = np.abs(move.differences).mean() * move.running.mean()
-    return weights
+def _weights(choices: Choices, solved: SolvedSets, starts: Array) -> dict[int, float]:
+    """What each open work adds to one of its days in doubt, on average."""
+    timeline = Timeline(choices, solved, starts)
+    all_moves = (timeline.moves(work) for work in choices.open)
+    return {moves.work: np.abs(moves.added).mean() * moves.running.mean() for moves in all_moves}
 
 
-def _table(
-    choices: Choices, ledger: Ledger, days: range, sure: Set, listed: tuple[int, ...], doubt: Set
-) -> Table:
-    stretches, unlisted = ledger.stretches, doubt - sum(1 << work for work in listed)
-    touched = dict.fromkeys(s for work in members(sure | doubt) for s in stretches.of_work[work])
-    states = [_states(ledger, each, sure, listed, unlisted) for each in touched]
-    states.sort(key=lambda each: each.shape)  # so that their sum grows to full size last
-    tags = np.array(stretches.tags, np.int64)
-    keys = _flat(sum((tags[each] for each in states), np.zeros(1, np.int64)), listed)
-    objective, tons = (_floor(each, states, listed) for each in (ledger.floors, ledger.service))
-    money = objective - ledger.nominal * tons
-    solved, figures = ledger.look_up(keys)
-    planned = np.isfinite(figures[:, 3])
-    rows, (least_tons, least_money) = np.flatnonzero(solved)[planned], figures[planned, 2:].T
-    proven = (figures[planned, :2] == figures[planned, 2:]).all(axis=1)
-    tons[rows] = np.where(proven, least_tons, np.maximum(least_tons, tons[rows]))
-    by_cuts = np.where(proven, -np.inf, objective[rows] - ledger.nominal * tons[rows])
-    money[rows] = np.maximum(least_money, by_cuts)
-    if unlisted and not sure:  # a day on which none of them runs is free
-        tons[0], money[0] = min(tons[0], 0), min(money[0], 0)
-    barred = _barred(choices, sure, listed)
-    barred[np.flatnonzero(solved)[figures[:, 3] == np.inf]] = True
-    tons[barred] = money[barred] = np.inf
-    return Table(days, sure, listed, not unlisted, tons, ledger.nominal * tons + money, money)
+class _TableMaker:
+    def __init__(self, choices: Choices, solved: SolvedSets) -> None:
+        self.choices = choices
+        self.solved = solved
+        self.sites = solved.sites
+        self._alone = cache(self._look_up_alone)
+
+    def table(self, zone: Zone, listed: Listed) -> DayTable:
+        solved = self.solved
+        nominal = solved.nominal
+        baseline = solved.baseline
+        unlisted = zone.in_doubt & ~bits_of(listed)
+        states = self._states(zone.sure, listed, unlisted)
+        plans = self._look_up(states, listed)
+        tons = _best_cut(solved.service_cuts, states, listed) - baseline.tons
+        objective = _best_cut(solved.objective_cuts, states, listed)
+        objective -= nominal * baseline.tons + baseline.money
+
+        # A proven plan is exact, and the rounding of a cut must not add to it.
+        tons = np.where(plans.proven, plans.least_tons, np.maximum(tons, plans.least_tons))
+        objective[plans.proven] = -np.inf
+        money = np.array(plans.least_money)
+        if not unlisted & solved.gains:
+            self._raise_to_each_alone(tons, money, zone.sure, listed)
+        money = np.maximum(money, objective - nominal * tons)
+
+        if unlisted and not zone.sure:  # a day on which none of them runs counts nothing
+            tons[0] = min(tons[0], 0)
+            money[0] = min(money[0], 0)
+        barred = self._breaking_a_rule(zone.sure, listed)
+        tons[barred] = np.inf
+        money[barred] = np.inf
+        objective = nominal * tons + money
+        return DayTable(zone.days, zone.sure, listed, not unlisted, tons, objective, money)
+
+    def _raise_to_each_alone(
+        self, tons: Array, money: Array, sure: WorkBits, listed: Listed
+    ) -> None:
+        """The second rule of `counting`."""
+        gains = self.solved.gains
+        runs = runs_by_entry(len(listed))
+        listed_gains = tuple(work for work in listed if has(gains, work))
+        # For each entry, its number in a table that lists only the gains.
+        gains_entry = np.zeros(len(tons), int)
+        for bit, work in enumerate(listed_gains):
+            gains_entry[runs[listed.index(work)]] += 1 << bit
+        for work in members((sure | bits_of(listed)) & ~gains):
+            alone = self._alone(sure & gains | 1 << work, listed_gains)
+            applies = (np.asarray(alone.least_tons) < np.inf)[gains_entry]
+            if work in listed:
+                applies &= runs[listed.index(work)]
+            np.maximum(tons, np.take(alone.least_tons, gains_entry), out=tons, where=applies)
+            np.maximum(money, np.take(alone.least_money, gains_entry), out=money, where=applies)
+
+    def _look_up_alone(self, sure: WorkBits, listed: Listed) -> Record:
+        return self._look_up(self._states(sure, listed, unlisted=0), listed)
+
+    def _look_up(self, states: list[Array], listed: Listed) -> Record:
+        tags = np.array(self.sites.tags, np.int64)
+        keys = sum((tags[of_site] for of_site in states), np.zeros(1, np.int64))
+        return self.solved.index.look_up(_by_entry(keys, listed))
+
+    def _states(self, sure: WorkBits, listed: Listed, unlisted: WorkBits) -> list[Array]:
+        """For each site, its states. The smallest come first, so that their sum grows late."""
+        sites = self.sites.touched_by(sure | bits_of(listed) | unlisted)
+        states = [self._states_of_site(site, sure, listed, unlisted) for site in sites]
+        return sorted(states, key=lambda of_site: of_site.shape)
+
+    def _states_of_site(
+        self, site: Site, sure: WorkBits, listed: Listed, unlisted: WorkBits
+    ) -> Array:
+        """An array with an axis for each listed work, the first one last, of length 2 or 1.
+
+        Unlisted works are taken at their best: gains run, and cuts do not yet let freight move.
+        """
+        sites = self.sites
+        states = np.full((1,) * max(len(listed), 1), UNTOUCHED)
+        worst = UNTOUCHED
+        for work in sites.in_order(site.works & (sure | unlisted | bits_of(listed))):
+            is_cut = not has(self.solved.gains, work)
+            if is_cut or has(sure, work):
+                worst = sites.step(site, worst, work)
+            if is_cut and has(unlisted, work):
+                continue
+            after = [sites.step(site, state, work) for state in states.ravel().tolist()]
+            with_work = np.reshape(after, states.shape)
+            if work in listed:
+                states = np.concatenate([states, with_work], axis=-1 - listed.index(work))
+            else:
+                states = with_work
+        if not site.works & unlisted:
+            return states
+        distinct, which = np.unique(states, return_inverse=True)
+        relaxed = np.array([sites.relaxed(site, state, worst) for state in distinct.tolist()])
+        return relaxed[which].reshape(states.shape)
+
+    def _breaking_a_rule(self, sure: WorkBits, listed: Listed) -> Array:
+        """For each entry: has it two works that may not share a day?"""
+        runs = runs_by_entry(len(listed))
+        barred = np.zeros(1 << len(listed), bool)
+        for one, other in combinations(range(len(listed)), 2):
+            if listed[other] in self.choices.kept_apart(listed[one]):
+                barred |= runs[one] & runs[other]
+        for bit, work in enumerate(listed):
+            if sure & bits_of(self.choices.kept_apart(work)):
+                barred |= runs[bit]
+        return barred
 
 
-def _states(
-    ledger: Ledger, stretch: Stretch, sure: Set, listed: tuple[int, ...], unlisted: Set
-) -> Array:
-    """A stretch's state for each entry, with an axis for each listed work, the first one last.
-
-    Unlisted works are taken at their best: gains run and cuts do not, yet free their freight.
-    """
-    stretches = ledger.stretches
-    states = np.full((1,) * len(listed) or 1, UNTOUCHED)
-    worst = UNTOUCHED
-    possible = stretch.works & (sure | unlisted | sum(1 << each for each in listed))
-    for work in in_order_of_effect(stretches.scenario, members(possible)):
-        is_cut = isinstance(stretches.events[work], Maintenance | Closure)
-        if is_cut or sure >> work & 1:
-            worst = stretches.step(stretch, worst, work)
-        if is_cut and unlisted >> work & 1:
-            continue
-        after = [stretches.step(stretch, state, work) for state in states.ravel().tolist()]
-        stepped = np.reshape(after, states.shape)
-        if work in listed:
-            stepped = np.concatenate([states, stepped], axis=-1 - listed.index(work))
-        states = stepped
-    if stretch.works & unlisted:
-        loose = {
-            each: stretches.loosened(stretch, each, worst) for each in np.unique(states).tolist()
-        }
-        states = np.reshape([loose[each] for each in states.ravel().tolist()], states.shape)
-    return states
+def _best_cut(cuts: BendersCuts, states: list[Array], listed: Listed) -> Array:
+    """For each entry, the highest bound of all cuts."""
+    all_terms = cuts.terms
+    terms_by_site = [all_terms[of_site] for of_site in states]
+    # A cut that at its best stays below another at its worst cannot matter here.
+    flat = [terms.reshape(-1, len(cuts)) for terms in terms_by_site]
+    at_worst = cuts.constant + sum(terms.min(axis=0) for terms in flat)
+    at_best = cuts.constant + sum(terms.max(axis=0) for terms in flat)
+    useful = np.flatnonzero(at_best >= at_worst.max())
+    bounds = cuts.constant[useful]
+    for terms in terms_by_site:
+        bounds = bounds + terms[..., useful]
+    return _by_entry(bounds.max(axis=-1), listed)
 
 
-def _floor(floors: Floors, states: list[Array], listed: tuple[int, ...]) -> Array:
-    effects = floors.effects
-    parts = [effects[each] for each in states]
-    # A cut that is never above what another reaches at its worst cannot matter here.
-    least, most = (
-        floors.base + sum(end(part.reshape(-1, len(floors)), axis=0) for part in parts)
-        for end in (np.min, np.max)
-    )
-    useful = np.flatnonzero(most >= least.max())
-    total = floors.base[useful]
-    for part in parts:
-        total = total + part[..., useful]
-    return _flat(total.max(axis=-1), listed)
-
-
-def _flat(entries: Array, listed: tuple[int, ...]) -> Array:
-    return np.broadcast_to(entries, (2,) * len(listed) or 1).flatten()
-
-
-def _barred(choices: Choices, sure: Set, listed: tuple[int, ...]) -> Array:
-    """The entries with two works that may not share a day."""
-    entries = np.arange(1 << len(listed))
-    runs = [(entries >> bit & 1).astype(bool) for bit in range(len(listed))]
-    barred = np.zeros(len(entries), bool)
-    for one, other in combinations(range(len(listed)), 2):
-        if listed[other] in choices.partners(listed[one]):
-            barred |= runs[one] & runs[other]
-    for bit, work in enumerate(listed):
-        if any(sure >> other & 1 for other in choices.partners(work)):
-            barred |= runs[bit]
-    return barred
+def _by_entry(with_axes: Array, listed: Listed) -> Array:
+    shape = (2,) * len(listed) if listed else (1,)
+    return np.broadcast_to(with_axes, shape).flatten()

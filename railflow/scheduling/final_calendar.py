@@ -8,64 +8,87 @@ import numpy as np
 
 from railflow.events.scenario import Scenario
 from railflow.model.notice import Notice
-from railflow.plans.task import make_plan
+from railflow.model.remedy import Action, Remedy
+from railflow.model.routes import Array
 from railflow.scheduling.choices import members
 from railflow.scheduling.date_search import DateSearch
 from railflow.studies.calendar import calendar_study
-from railflow.studies.job import DETAILS, unproven
 from railflow.studies.overlaps import TooManyOverlaps
 from railflow.studies.study import Study
 
+SAMPLE_PERIODS = 3  # whose tables are made in advance, to see how long that takes
+MARGIN = 2.5  # on that time, since a calendar also compares the plans of neighbouring periods
 FEW_PAIRS = 100  # of overlapping works, which are tested for conflicts whatever the time
 PAIRS_A_PERIOD = 10  # that take as long to look at as one period's tables
-MARGIN = 2.5  # since a calendar also compares the plans of neighbouring periods
+LEAST_SECONDS = 1.0  # for the solves that the test of the pairs needs
 
 
 class FinalCalendar:
-    def __init__(self, search: DateSearch, conflicts: bool) -> None:
-        self.search, self.ledger, self.conflicts = search, search.ledger, conflicts
-        self._each = self._time_a_period()
-        starts, stops = search.starts, search.starts + search.choices.days
-        # Of the works that start before one ends, those that start after it overlap it.
-        pairs = (np.sort(starts).searchsorted(stops) - np.arange(1, len(starts) + 1)).sum()
-        self._for_tables = MARGIN * self._each * len(np.union1d(starts, stops))
-        self._for_pairs = self._each * pairs / PAIRS_A_PERIOD if pairs > FEW_PAIRS else 0.0
+    """Made once the earliest dates are planned, whose calendar is about as large as any."""
 
-    def _time_a_period(self) -> float:
-        sets = [each for each in self.ledger.solved.values() if not each.answer.error]
-        seconds = []
-        for each in sets[:: len(sets) // 5 + 1]:
-            started = time.monotonic()
-            task = self.ledger.sets.task(members(each.works))
-            plan = make_plan(task, unproven(each.answer.routing, each.answer))
-            for name in DETAILS:
-                getattr(plan, name)
-            seconds.append(time.monotonic() - started)
-        return float(np.mean(seconds or 0))
+    def __init__(self, search: DateSearch, conflicts: bool) -> None:
+        self._search = search
+        self._solved = search.solved
+        self._conflicts = conflicts
+        seconds_a_period = self._time_a_period()
+        starts = search.starts
+        stops = starts + search.choices.days
+        self._seconds_for_tables = MARGIN * seconds_a_period * len(np.union1d(starts, stops))
+        pairs = _overlapping_pairs(starts, stops)
+        self._seconds_for_pairs = 0.0
+        if pairs > FEW_PAIRS:
+            self._seconds_for_pairs = seconds_a_period * pairs / PAIRS_A_PERIOD
 
     def seconds(self) -> float:
         """Conflicts get a share of the time only if that is enough to look at every pair."""
-        share = 0.05 * self.ledger.watch.left
-        if self.conflicts and self._for_pairs < share:
-            return self._for_tables + share
-        return self._for_tables
+        share = self._solved.parameters.shares.conflicts * self._solved.watch.left
+        if self._conflicts and self._seconds_for_pairs < share:
+            return self._seconds_for_tables + share
+        return self._seconds_for_tables
 
-    def calendar(self, dated: Scenario) -> Study:
-        ledger, sets, choices = self.ledger, self.ledger.sets, self.search.choices
-        chosen = {members(works): works for works in choices.days_of_sets(self.search.starts)}
-        tried = {sets.only(works).name for works, each in sets.known.items() if each.error}
-        tried -= {sets.only(works).name for works in chosen}
-        sets.known |= {works: ledger.answer(bits) for works, bits in chosen.items()}
-        spare = ledger.watch.left - self._for_tables - self._for_pairs
-        sets.batch.deadline = time.monotonic() + max(spare, 1)
-        study = None
-        if self.conflicts and (spare > 0 or not self._for_pairs):
-            with suppress(TooManyOverlaps):
-                study = calendar_study(sets, dated)
-        if self.conflicts and not study:
-            text = "there was no time to look for conflicts; `railflow run` on the dates does so"
-            sets.batch.notices.append(Notice(text))
-        study = study or calendar_study(sets, dated, conflicts=False)
+    def study(self, dated: Scenario) -> Study:
+        solved = self._solved
+        sets = solved.sets
+        chosen = self._search.choices.days_by_set(self._search.starts)
+        sets.known |= {members(works): solved.answer(works) for works in chosen}
+        # A set without a plan is no failure of the schedule if the chosen dates avoid it.
+        avoided = {sets.only(works).name for works, answer in sets.known.items() if answer.error}
+        avoided -= {sets.only(members(works)).name for works in chosen}
+        spare = solved.watch.left - self._seconds_for_tables - self._seconds_for_pairs
+        with sets.batch.within(max(spare, LEAST_SECONDS)):
+            study = self._calendar(dated, has_time=spare > 0 or not self._seconds_for_pairs)
         failures = study.tables["failures"]
-        failures = failures[~failures["solve"].isin(tried)].reset_index(drop=True)
+        failures = failures[~failures["solve"].isin(avoided)].reset_index(drop=True)
         return replace(study, tables=study.tables | {"failures": failures})
+
+    def _calendar(self, dated: Scenario, has_time: bool) -> Study:
+        sets = self._solved.sets
+        if self._conflicts and has_time and not sets.batch.control.interrupted:
+            with suppress(TooManyOverlaps):
+                return calendar_study(sets, dated)
+        if self._conflicts:
+            remedy = Remedy("Give the chosen dates to ", Action("run"), ", which does.")
+            text = "there was no time to look for conflicts"
+            sets.batch.notices.append(Notice(text, code="conflicts-untested", remedy=remedy))
+        return calendar_study(sets, dated, conflicts=False)
+
+    def _time_a_period(self) -> float:
+        """What it takes one process to make the tables of a period."""
+        solved = self._solved
+        batch = solved.sets.batch
+        periods = self._search.choices.days_by_set(self._search.starts)
+        planned = [works for works in periods if not solved.answer(works).error]
+        sample = planned[:: len(planned) // SAMPLE_PERIODS + 1]
+        if not sample or batch.control.interrupted:
+            return 0.0
+        started = time.monotonic()
+        for works in sample:
+            batch.review([solved.sets.only(members(works))], [solved.answer(works)])
+        return (time.monotonic() - started) / len(sample)
+
+
+def _overlapping_pairs(starts: Array, stops: Array) -> int:
+    started_before_its_end = np.sort(starts).searchsorted(stops)
+    # Each work counts itself. A pair is counted twice if it overlaps, and otherwise once.
+    count = len(starts)
+    return int(started_before_its_end.sum()) - count - count * (count - 1) // 2

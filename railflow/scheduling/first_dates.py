@@ -1,4 +1,9 @@
-"""Dates that keep the windows, crews and orders, or the works that make this impossible."""
+"""Dates that keep the windows, crews and orders, or the works that make this impossible.
+
+That is a disjunctive scheduling problem, solved by depth-first search with constraint propagation:
+wherever a crew is needed twice, both orders of the two works are tried. The search for better dates
+needs one such programme to start from.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
@@ -8,16 +13,18 @@ import networkx as nx
 
 from railflow.errors import InputError
 from railflow.events.dates import Windows
+from railflow.model.remedy import Option
 from railflow.solver.watch import Watch
 from railflow.studies.periods import in_file
 from railflow.wording import count
 
 Order = tuple[int, int]  # the first work ends before the second starts
-Starts = dict[int, int]
+Starts = dict[int, int]  # a day for each of some works
+SHARES_FOR_A_TRY = 5  # of the time, were it divided equally among the works still to be tried
 
 
 class OutOfTime(Exception):
-    pass
+    """The search has neither found dates nor ruled them out."""
 
 
 def first_programme(windows: Windows, watch: Watch) -> list[int]:
@@ -30,7 +37,8 @@ def first_programme(windows: Windows, watch: Watch) -> list[int]:
             found = _search(windows, works, watch)
         except OutOfTime:
             what = "the time limit ended before dates were found, or ruled out, for these works"
-            raise _error(windows, works, what, "Raise --time-limit, or widen a window.") from None
+            remedy = f"Raise {Option('time_limit')}, or widen a window."
+            raise _error(windows, works, what, remedy) from None
         if found is None:
             what = "the programme cannot be met, since no dates suit all of these works"
             remedy = "Widen a window, or change a crew or an `after`."
@@ -45,7 +53,8 @@ def narrowed(windows: Windows) -> tuple[list[int], list[int]]:
     works = range(len(windows.days))
     found = _narrow(windows, works, windows.orders)
     assert found
-    return [found[0][work] for work in works], [found[1][work] for work in works]
+    first, last = found
+    return [first[work] for work in works], [last[work] for work in works]
 
 
 def _tied_together(windows: Windows) -> Iterator[list[int]]:
@@ -101,7 +110,8 @@ def _narrow(
     graph = nx.DiGraph(orders)
     if not nx.is_directed_acyclic_graph(graph):
         return None
-    first, last = ({work: day[work] for work in works} for day in (windows.first, windows.last))
+    first = {work: windows.first[work] for work in works}
+    last = {work: windows.last[work] for work in works}
     turn = [*nx.topological_sort(graph)]
     for work in turn:
         for later in graph[work]:
@@ -127,12 +137,12 @@ def _overworked(windows: Windows, first: Starts, last: Starts) -> bool:
 
 
 def _conflict(windows: Windows, works: list[int], watch: Watch) -> list[int]:
-    """Leave out each work without which the others still cannot be met."""
+    """A deletion filter: leave out each work without which the others still cannot be met."""
     needed = [*works]
     for number, work in enumerate(works):
         others = [each for each in needed if each != work]
         try:
-            with watch.share(min(1.0, 5 / (len(works) - number))):
+            with watch.share(min(1.0, SHARES_FOR_A_TRY / (len(works) - number))):
                 if _search(windows, others, watch) is None:
                     needed = others
         except OutOfTime:
@@ -141,10 +151,13 @@ def _conflict(windows: Windows, works: list[int], watch: Watch) -> list[int]:
 
 
 def _error(windows: Windows, works: list[int], what: str, remedy: str) -> InputError:
-    scenario, lines = windows.scenario, []
+    scenario = windows.scenario
+    lines = []
     for work in works:
-        event, days = scenario.events[work], windows.days[work]
-        first, last = map(date.fromordinal, (windows.first[work], windows.last[work] + days - 1))
+        event = scenario.events[work]
+        days = windows.days[work]
+        first = date.fromordinal(windows.first[work])
+        last = date.fromordinal(windows.last[work] + days - 1)
         parts = [f"{count(days, 'day')} {'within' if event.open else 'from'} {first} to {last}"]
         if event.crew:
             parts.append(f"crew {event.crew}")

@@ -1,4 +1,4 @@
-"""What a schedule adds to the figures and tables of its calendar."""
+"""What a schedule adds to the figures and tables of its calendar: the proof, and the saving."""
 
 import math
 from collections.abc import Callable
@@ -6,23 +6,34 @@ from datetime import date
 from typing import Any
 
 from railflow.events.dates import Windows
+from railflow.model.routes import Array
+from railflow.model.tolerances import NEGLIGIBLE
 from railflow.scheduling.date_search import DateSearch
 from railflow.solver.watch import relative_gap
 from railflow.studies.answer import Answer
 from railflow.wording import tidy
 
-_PROOF = (
-    *("status", "bound", "gap", "cost_gap"),
-    *("firm_unserved_volume_total", "unserved_bound", "possible_saving"),
-)
-_SAVING = (
-    *("earliest_objective_total", "earliest_total_change_total"),
-    *("earliest_firm_unserved_volume_total", "saving", "proven_saving"),
-    *("firm_volume_saved", "proven_firm_volume_saved"),
+KEYS = (
+    "status",
+    "bound",
+    "gap",
+    "cost_gap",
+    "firm_unserved_volume_total",
+    "unserved_bound",
+    "possible_saving",
+    "earliest_objective_total",
+    "earliest_total_change_total",
+    "earliest_firm_unserved_volume_total",
+    "saving",
+    "proven_saving",
+    "firm_volume_saved",
+    "proven_firm_volume_saved",
+    "plans_comparable",
 )
 
 
 def window_columns(windows: Windows, earliest: list[int], chosen: list[int]) -> dict[str, Any]:
+    """For the table of works."""
     events = windows.scenario.events
     return {
         "earliest": [str(event.earliest) if event.open else None for event in events],
@@ -36,61 +47,110 @@ def window_columns(windows: Windows, earliest: list[int], chosen: list[int]) -> 
 
 def schedule_figures(search: DateSearch, calendar: dict[str, Any]) -> dict[str, Any]:
     """Totals over the days, beside the calendar's. What a failed plan leaves unknown is None."""
-    figures = dict.fromkeys([*_PROOF, *_SAVING]) | {"status": "failed", "stopped": search.stopped}
+    figures = dict.fromkeys(KEYS) | {"status": "failed", "stopped": search.stopped}
     if calendar["objective_total"] is None:
         return figures
-    period = search.ledger.sets.batch.today.settings.period_days
-    figures |= _proof(search, calendar["objective_total"], period)
-    return figures | _saving(search, calendar, period)
+    figures |= _proof(search, calendar["objective_total"])
+    if search.solved.total(search.choices.days_by_set(search.earliest)).days_without_plan:
+        return figures
+    return figures | _saving(search, calendar)
 
 
-def _proof(search: DateSearch, objective: float, period: float) -> dict[str, Any]:
-    proof, bound = search.proof, objective
+def _proof(search: DateSearch, objective: float) -> dict[str, Any]:
+    """The calendar's own totals, less what other dates could save by the rules of `counting`."""
+    proof = search.proof
+    period = _period_days(search)
+    bound = objective
     if proof.status != "optimal":
-        floor = float(max(proof.bound, search.bounds.objective)) / period
-        bound = min(floor, math.nextafter(objective, -math.inf))
+        least = proof.bound
+        if search.solved.answer(0).status == "optimal":
+            least = max(least, search.bounds.objective)
+        bound = objective - float(proof.objective - least) / period
+        bound = min(bound, math.nextafter(objective, -math.inf))
+    tons = _over_days(search, search.starts, _firm_tons_lost)
+    tons_in_doubt = (proof.firm_unserved_volume - proof.unserved_bound) / period
     return {
         "status": proof.status,
         "bound": bound,
         "gap": relative_gap(objective, bound),
         "cost_gap": proof.cost_gap,
-        "firm_unserved_volume_total": tidy(proof.firm_unserved_volume / period),
-        "unserved_bound": tidy(proof.unserved_bound / period),
+        "firm_unserved_volume_total": tons,
+        "unserved_bound": tidy(tons - tons_in_doubt),
         "possible_saving": tidy(proof.possible_saving / period),
     }
 
 
-def _saving(search: DateSearch, calendar: dict[str, Any], period: float) -> dict[str, float]:
+def _saving(search: DateSearch, calendar: dict[str, Any]) -> dict[str, Any]:
     """Against the earliest dates. What is proven would stay if these had the best of plans."""
-    ledger, days = search.ledger, search.choices.days_of_sets(search.earliest)
-    early = ledger.harm(days)
-    if early.days_without_plan:
-        return {}
+    earliest = search.earliest
+    if (search.starts == earliest).all():  # the calendar may have bettered their plans
+        objective = calendar["objective_total"]
+        cost = calendar["total_change_total"]
+    else:
+        objective = _over_days(search, earliest, lambda answer: answer.proof.objective)
+        cost = _over_days(search, earliest, lambda answer: answer.balance.total_change)
+    tons = _over_days(search, earliest, _firm_tons_lost)
 
-    def at_earliest(figure: Callable[[Answer], float]) -> float:
-        return tidy(
-            math.fsum(figure(ledger.answer(works)) * days[works] / period for works in days)
-        )
+    # What the plans save without any works is not the doing of the dates.
+    baseline = search.solved.answer(0)
+    days_saved = _over_days(search, earliest, _one) - _over_days(search, search.starts, _one)
+    unrelated_cost = 0.0 if baseline.error else days_saved * baseline.balance.total_change
+    unrelated_tons = days_saved * search.solved.baseline.tons
+    chosen_cost = calendar["total_change_total"] + unrelated_cost
+    chosen_tons = _over_days(search, search.starts, _firm_tons_lost) + unrelated_tons
 
-    objective = (ledger.nominal * early.tons + early.money) / period
-    cost = at_earliest(lambda answer: answer.balance.total_change)
-    least_cost = at_earliest(lambda answer: answer.least_total)
-    chosen_cost = calendar["total_change_total"]
-    if (search.starts == search.earliest).all():  # the calendar may have bettered their plans
-        objective, cost = calendar["objective_total"], chosen_cost
-    tons_saved = (early.tons - search.harm.tons) / period
-    tons_in_doubt = at_earliest(lambda answer: answer.harm[0] - answer.least_harm[0])
-    figures = {
+    least_cost = _over_days(search, earliest, lambda answer: answer.least_total)
+    in_doubt = _over_days(search, earliest, lambda each: each.harm.tons - each.least_harm.tons)
+    saving = _less(cost, chosen_cost)
+    tons_saved = _less(tons, chosen_tons)
+    proven_saving = max(0.0, min(saving, _less(least_cost, chosen_cost)))
+    proven_tons = max(0.0, _less(tons_saved, in_doubt))
+    comparable = _are_comparable(search, cost, tons)
+    return {
         "earliest_objective_total": objective,
         "earliest_total_change_total": cost,
-        "earliest_firm_unserved_volume_total": early.tons / period,
-        "saving": _less(cost, chosen_cost),
-        "proven_saving": max(0.0, _less(least_cost, chosen_cost)),
-        "firm_volume_saved": tons_saved,
-        "proven_firm_volume_saved": max(0.0, _less(tons_saved, tons_in_doubt)),
+        "earliest_firm_unserved_volume_total": tons,
+        "saving": saving if comparable else min(saving, proven_saving),
+        "proven_saving": proven_saving,
+        "firm_volume_saved": tons_saved if comparable else min(tons_saved, proven_tons),
+        "proven_firm_volume_saved": proven_tons,
+        "plans_comparable": comparable,
     }
-    return {key: tidy(figure) for key, figure in figures.items()}
+
+
+def _are_comparable(search: DateSearch, cost: float, tons: float) -> bool:
+    """Or did the clock leave so much of the earliest dates' totals in doubt that they mislead?"""
+    gap = search.solved.parameters.solves.starved_gap
+
+    def money_in_doubt(answer: Answer) -> float:
+        return answer.proof.possible_saving if search.is_starved(answer) else 0.0
+
+    def tons_in_doubt(answer: Answer) -> float:
+        return answer.harm.tons - answer.least_harm.tons if search.is_starved(answer) else 0.0
+
+    sure_of_money = _over_days(search, search.earliest, money_in_doubt) <= gap * abs(cost)
+    sure_of_tons = _over_days(search, search.earliest, tons_in_doubt) <= gap * abs(tons)
+    return sure_of_money and sure_of_tons
+
+
+def _over_days(search: DateSearch, starts: Array, figure: Callable[[Answer], float]) -> float:
+    """The total of a figure that each plan gives for one period of the network."""
+    days = search.choices.days_by_set(starts)
+    total = math.fsum(figure(search.solved.answer(works)) * days[works] for works in days)
+    return tidy(total / _period_days(search))
+
+
+def _period_days(search: DateSearch) -> float:
+    return search.solved.sets.batch.today.settings.period_days
+
+
+def _firm_tons_lost(answer: Answer) -> float:
+    return answer.harm.tons - answer.proof.firm_unserved_volume_before
+
+
+def _one(_: Answer) -> float:
+    return 1.0
 
 
 def _less(one: float, other: float) -> float:
-    return 0.0 if math.isclose(one, other, rel_tol=1e-11) else one - other
+    return 0.0 if math.isclose(one, other, rel_tol=NEGLIGIBLE) else tidy(one - other)

@@ -26,9 +26,10 @@ from railflow.plans.balance import Balance
 from railflow.plans.task import Task, check_names, prepare
 from railflow.plans.today import Today, place
 from railflow.solver.options import Options, PlanKeywords
+from railflow.solver.watch import Watch
 from railflow.studies.answer import INTERRUPTED, Answer
 from railflow.studies.cluster import ClusterError
-from railflow.studies.control import Control, StoppableWatch
+from railflow.studies.control import Control
 from railflow.studies.dispatch import Dispatcher
 from railflow.studies.job import Job, Review
 from railflow.studies.journal import Journal
@@ -106,7 +107,7 @@ class Batch:
     @cached_property
     def placed(self) -> Today:
         seconds = min(self.options.seconds, self.time_left() / 2)
-        return place(self.given, self.options, StoppableWatch(seconds, self.control.must_stop))
+        return place(self.given, self.options, Watch(seconds, stop=self.control.must_stop))
 
     @property
     def today(self) -> Network:

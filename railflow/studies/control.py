@@ -7,8 +7,6 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from railflow.solver.watch import Progress, Watch
-
 log = logging.getLogger(__name__)
 
 
@@ -83,20 +81,3 @@ class Control:
             if not self._stops_in_order:
                 raise
             self.interrupted = True
-
-
-class StoppableWatch(Watch):
-    """A watch whose time is also up as soon as `must_stop` says so."""
-
-    def __init__(
-        self,
-        seconds: float,
-        must_stop: Callable[[], bool],
-        progress: Callable[[Progress], object] | None = None,
-    ) -> None:
-        super().__init__(seconds, progress)
-        self.must_stop = must_stop
-
-    @property
-    def left(self) -> float:
-        return 0.0 if self.must_stop() else super().left

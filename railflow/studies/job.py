@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from railflow.errors import InputError
+from railflow.events.apply import apply_events
 from railflow.events.scenario import Scenario
 from railflow.model.network import Network
 from railflow.plans.balance import exact_sum
@@ -16,7 +17,6 @@ from railflow.solver.options import Options
 from railflow.solver.solve import Routing, Solution
 from railflow.solver.watch import Progress, Watch
 from railflow.studies.answer import Answer
-from railflow.studies.control import StoppableWatch
 from railflow.studies.rerouting import NOTHING, shares_of
 
 DETAILS = "moves", "unserved", "bottlenecks"  # the tables of a plan that a `Review` adds
@@ -50,6 +50,7 @@ class Job:
     routes: bool = True  # keep the routing and the prices?
     unlock: bool = False  # let locked freight move where it alone is more than a capacity?
     all_firm: bool = False  # drop as few tons as can be, whatever their `unserved_cost`?
+    todays_capacities: bool = False  # let the same freight move, but leave the events undone?
     share: float = math.inf  # its seconds of the time to a study's deadline
 
     @property
@@ -59,7 +60,8 @@ class Job:
     @property
     def manner(self) -> tuple[object, ...]:
         """All that decides its answer, besides the problem and the clock."""
-        return self.options, self.nominal, self.question, self.routes, self.unlock, self.all_firm
+        switches = self.routes, self.unlock, self.all_firm, self.todays_capacities
+        return self.options, self.nominal, self.question, switches
 
     def run(self, today: Network, must_stop: Callable[[], bool] = _never) -> Answer:
         """Whatever goes wrong is this answer's error, and loses no other."""
@@ -74,18 +76,20 @@ class Job:
     def _watch(self, must_stop: Callable[[], bool]) -> Watch:
         question = self.question
         if question is None:
-            return StoppableWatch(self.seconds, must_stop)
+            return Watch(self.seconds, stop=must_stop)
         answered = False
 
         def look_at(progress: Progress) -> None:
             nonlocal answered
             answered = answered or question.answered_by(progress)
 
-        return StoppableWatch(self.seconds, lambda: answered or must_stop(), look_at)
+        return Watch(self.seconds, look_at, stop=lambda: answered or must_stop())
 
     def _solve(self, today: Network, watch: Watch) -> Answer:
         try:
             task = prepare(today, self.scenario, self.options, self.nominal)
+            if self.todays_capacities:
+                task = replace(task, change=apply_events(today, Scenario("", ())))
             if self.all_firm:
                 firm = np.ones(len(today.volume), bool)
                 costs = replace(task.costs, firm=firm, unserved=np.zeros(len(firm)))
@@ -99,8 +103,6 @@ class Job:
             unlocked = replace(today, shipment_table=table)
             answer = replace(self, unlock=False)._solve(unlocked, watch)
             return replace(answer, locked_volume=exact_sum(today.volume[overload.shipments]))
-        if watch.interrupted:
-            raise KeyboardInterrupt
         return answer_of(task, solution)
 
 

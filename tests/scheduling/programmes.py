@@ -1,6 +1,7 @@
 """Small random works programmes, and their best dates by trying all of them."""
 
 import random
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date, timedelta
 from fractions import Fraction
@@ -108,17 +109,28 @@ def keeps_the_rules(works, starts):
 
 
 def all_totals(network, works, options):
-    """For all starts that keep the rules and have a plan: the firm tons lost, and the money."""
+    """For all starts that keep the rules and have a plan: the firm tons lost, and the money.
+
+    Each comes as what the schedule counts, and as the calendar's own total.
+    """
 
     @cache
     def harm(active):
-        if not active:
-            return 0, 0
-        undated = [replace(works[each], after=()) for each in active]
+        closures_last = sorted(active, key=lambda each: works[each].kind == "closure")
+        undated = [replace(works[each], after=()) for each in closures_last]
         plan = railflow.divert(network, undated, **options)
         assert plan.status == "optimal"
         lost = plan.firm_unserved_volume - plan.firm_unserved_volume_before
-        return Fraction(lost), Fraction(round(plan.proof.money, 7))
+        return np.array([Fraction(lost), Fraction(round(plan.proof.money, 7))])
+
+    @cache
+    def counted(active):
+        cuts = [each for each in active if works[each].kind in ("closure", "maintenance")]
+        harms = [harm(active)]
+        for cut in cuts:
+            with suppress(railflow.InputError):
+                harms.append(harm(tuple(n for n in active if n == cut or n not in cuts)))
+        return np.max(harms, axis=0) - harm(())
 
     totals = {}
     for starts in product(*map(starts_of, works)):
@@ -126,9 +138,8 @@ def all_totals(network, works, options):
             runs = [
                 range(start, start + int(w.days)) for w, start in zip(works, starts, strict=True)
             ]
-            sets = (tuple(n for n, run in enumerate(runs) if each in run) for each in range(15))
-            try:
-                totals[starts] = tuple(map(sum, zip(*map(harm, sets), strict=True)))
-            except railflow.InputError:
-                continue
+            sets = [tuple(n for n, run in enumerate(runs) if each in run) for each in range(15)]
+            sets = [active for active in sets if active]
+            with suppress(railflow.InputError):
+                totals[starts] = tuple(sum(map(counted, sets))), tuple(sum(map(harm, sets)))
     return totals

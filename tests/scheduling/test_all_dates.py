@@ -7,7 +7,7 @@ from programmes import DAY_ZERO, all_totals, random_case
 
 import railflow
 from railflow import schedule
-from railflow.scheduling import date_search, day_tables
+from railflow.scheduling import parameters
 
 
 def check(seed, *, proven=True):
@@ -22,19 +22,22 @@ def check(seed, *, proven=True):
             schedule(network, works, jobs=1, **options)
         return
     study = schedule(network, works, jobs=1, conflicts=False, **options)
-    figures, (tons, money) = study.figures, min(totals.values())
+    figures = study.figures
     starts = tuple(
         (date.fromisoformat(each) - DAY_ZERO).days for each in study.tables["works"].start
     )
-    found = [float(each) for each in totals[starts]]
+    best_tons, best_money = min(counted for counted, _ in totals.values())
+    (tons, money), (own_tons, own_money) = totals[starts]
     nominal = figures["nominal_cost"]
-    assert figures["objective_total"] == pytest.approx(nominal * found[0] + found[1], abs=1e-5)
-    assert figures["bound"] <= nominal * tons + money + 1e-5
-    assert figures["unserved_bound"] <= tons + 1e-9
-    assert found[1] - figures["possible_saving"] <= money + 1e-5
+    assert figures["objective_total"] == pytest.approx(nominal * own_tons + own_money, abs=1e-5)
+    gap = figures["objective_total"] - figures["bound"]
+    assert gap >= nominal * (tons - best_tons) + money - best_money - 1e-5
+    tons_in_doubt = figures["firm_unserved_volume_total"] - figures["unserved_bound"]
+    assert tons_in_doubt >= tons - best_tons - 1e-9
+    assert figures["possible_saving"] >= money - best_money - 1e-5
     if proven or figures["status"] == "optimal":
         assert figures["status"] == "optimal"
-        assert found == pytest.approx([tons, money], abs=1e-5)
+        assert [tons, money] == pytest.approx([best_tons, best_money], abs=1e-5)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -44,7 +47,10 @@ def test_small_programmes_are_proven_optimal(seed):
 
 @pytest.mark.parametrize("seed", range(100, 104))
 def test_the_bound_holds_where_it_rests_on_prices_and_short_tables(seed, monkeypatch):
-    monkeypatch.setattr(day_tables, "MOST_LISTED", 1 + seed % 2)
-    monkeypatch.setattr(date_search, "FEW_SETS", 0)
-    monkeypatch.setattr(date_search, "MOST_SWEEPS", date_search.FIRST_SWEEPS)
+    hampered = parameters.ScheduleParameters(
+        bound=parameters.BoundParameters(most_listed=1 + seed % 2),
+        solves=parameters.SolveParameters(few_sets=0),
+        search=parameters.SearchParameters(most_sweeps=100),
+    )
+    monkeypatch.setattr(parameters, "DEFAULTS", hampered)
     check(seed, proven=False)

@@ -1,4 +1,7 @@
-"""What shipments would do if capacity had a price and no limit."""
+"""What shipments would do if capacity had a price and no limit, by Dijkstra's method.
+
+This is the pricing step behind each Benders cut.
+"""
 
 from collections.abc import Iterator
 
@@ -14,15 +17,17 @@ from railflow.solver.watch import Watch
 LABELS = 2_000_000  # distances that one search may hold
 
 
-class Tariff:
+class PricedRoutes:
     """Costs under one aim, for each unit that a shipment draws on a capacity.
 
     The aim is the objective, or with `service` the firm tons dropped. Limits on moves and detours
-    are left out, which can only make a shipment's best choice look cheaper.
+    are left out, which can only make a shipment's best choice look cheaper. For each shipment,
+    `today` is the cost of what it does today, and `drop` that of not running.
     """
 
     def __init__(self, network: Network, costs: Costs, *, service: bool = False) -> None:
-        self.network, track = network, network.track
+        track = network.track
+        self.network = network
         self._graph = track.graph
         tons = network.volume / network.draw
         if service:
@@ -42,13 +47,17 @@ class Tariff:
             least[group] = self._at_destination(group, distance) + at_origin[group]
         return least[shipments]
 
-    def deterrents(self, shipments: Array, prices: Array, closed: Array, watch: Watch) -> Array:
+    def prohibitive_prices(
+        self, shipments: Array, prices: Array, closed: Array, watch: Watch
+    ) -> Array:
         """Prices for the closed rows at which none of these shipments would want to use them.
 
         A search gives each node a potential, and no route gains by an edge whose price makes up
         the rise in potential along it.
         """
-        network, track, graph = self.network, self.network.track, self._graph
+        network = self.network
+        track = network.track
+        graph = self._graph
         edges = np.flatnonzero(graph.on_edges(closed[track.row] & track.exists))
         rows = track.row[graph.line[edges]]
         found = np.zeros(len(prices))
@@ -70,7 +79,9 @@ class Tariff:
         self, shipments: Array, prices: Array, watch: Watch
     ) -> Iterator[tuple[Array, Array, Array]]:
         """Shipments that see the same costs, their distances, and the edges' unpriced costs."""
-        network, track, graph = self.network, self.network.track, self._graph
+        network = self.network
+        track = network.track
+        graph = self._graph
         on_edges = graph.on_edges(prices[track.row] + prices[track.first_yard + track.head])
         kind = network.admission.kind
         step = max(1, LABELS // graph.nodes)
