@@ -13,6 +13,7 @@ from railflow.cli import (
     networks,
     reproduce,
     scenarios,
+    serve,
     studies,
     todays_routes,
     verification,
@@ -78,6 +79,7 @@ def main() -> None:
 
 
 for command in (
+    serve.serve,
     events.event,
     scenarios.run,
     scenarios.schedule,

@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from railflow.errors import InputError, suggest
@@ -17,6 +18,17 @@ _PEEK = 1 << 12
 _UTF8_NAMES = 0x800  # the flag of a member of a .zip
 # RuntimeError is what zipfile raises for a password, and NotImplementedError for a rare method.
 _DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError)
+_CONFINED_TO: ContextVar[Path | None] = ContextVar("confined_to", default=None)
+
+
+@contextmanager
+def confined_to(folder: Path | None) -> Iterator[None]:
+    """Read nothing outside this folder, whatever path a file in it names. For this thread."""
+    token = _CONFINED_TO.set(folder and folder.resolve())
+    try:
+        yield
+    finally:
+        _CONFINED_TO.reset(token)
 
 
 def is_folder(path: Path) -> bool:
@@ -141,6 +153,13 @@ def _gunzipped(data: bytes, path: Path) -> bytes:
 
 @contextmanager
 def _reporting(path: Path) -> Iterator[None]:
+    folder = _CONFINED_TO.get()
+    if folder and not path.resolve().is_relative_to(folder):
+        raise InputError(
+            f"{path.name} is not among the files that were handed in. Add it to them, and name "
+            "it without a folder.",
+            code="outside-folder",
+        )
     try:
         yield
     except FileNotFoundError:

@@ -1,0 +1,1 @@
+"""The page of `railflow serve`: `web` answers the browser, and `worker` calls the library."""
