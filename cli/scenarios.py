@@ -1,6 +1,6 @@
 """`railflow run` and `railflow schedule`: the commands that take scenarios and works tables."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,16 +9,15 @@ import click
 from railflow.cli.exit_status import UNSERVED
 from railflow.cli.help_groups import GroupedHelp
 from railflow.cli.network_options import NetworkSource
-from railflow.cli.one_plan import example_for, plan_options, run_plan
+from railflow.cli.one_plan import plan_options, run_plan
 from railflow.cli.output import Output
+from railflow.cli.scenario_files import open_scenarios
 from railflow.cli.shared_options import JOBS, REQUIRE_ALL, SCHEDULER, stacked
 from railflow.cli.studies import run_study, study_options
 from railflow.cli.terminal import example
 from railflow.errors import InputError
 
 if TYPE_CHECKING:
-    from railflow.events.scenario import Scenario
-    from railflow.model.network import Network
     from railflow.studies.study import Study
 
 _WORKS_OPTIONS = stacked(
@@ -58,7 +57,7 @@ def run(
     """
     import railflow
 
-    network, scenarios = _open(files, source, skip_unusable)
+    network, scenarios = open_scenarios(files, source, skip_unusable)
     if len(scenarios) == 1 and not scenarios[0].dated:
         run_plan(network, scenarios[0], **asked)
         return
@@ -103,7 +102,7 @@ def schedule(
     """
     from railflow.scheduling.schedule import schedule
 
-    network, (scenario,) = _open([file], source, skip_unusable)
+    network, (scenario,) = open_scenarios([file], source, skip_unusable)
     if output.out and not output.force:
         _check_not_input(output.out / "works.csv", scenario.source or file)
     arguments = options | given | {"events": scenario, "conflicts": not no_conflicts}
@@ -123,31 +122,3 @@ def _check_not_input(written: Path, works: Path) -> None:
 def _exit_if_unserved(study: "Study") -> None:
     if (study.table["unserved_volume"] != 0).any():
         click.get_current_context().exit(UNSERVED)
-
-
-def _open(
-    files: Sequence[Path], source: NetworkSource, skip_unusable: bool
-) -> tuple["Network", list["Scenario"]]:
-    """Read the files and the network, between which the --column entries are shared."""
-    from railflow.reading.works.scenario_files import read_listing
-    from railflow.reading.works.works_schema import WORKS
-
-    source, options = source.apart(WORKS)
-    listings = [read_listing(_find(file, source), **options) for file in files]
-    source = source.besides(header for each in listings for header in each.headers.values())
-    default = None
-    if source.network is None:
-        unplaced = (each.scenario(skip_unusable=skip_unusable) for each in listings)
-        default = example_for(event for each in unplaced for event in each.events)
-    network = source.open(default)
-    return network, [each.scenario(network, skip_unusable=skip_unusable) for each in listings]
-
-
-def _find(file: Path, source: NetworkSource) -> Path:
-    from railflow.reading.load import locate
-
-    if file.exists() or source.network is None:
-        return file
-    folder = locate(source.network)
-    names = (f"{file}{suffix}" for suffix in ("", ".toml", ".csv", ".xlsx"))
-    return next((folder / name for name in names if (folder / name).is_file()), file)

@@ -1,6 +1,7 @@
 """`railflow rank` and `railflow sweep`, and what all study commands do."""
 
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import click
@@ -11,34 +12,57 @@ from railflow.cli.help_groups import GroupedHelp
 from railflow.cli.network_options import NetworkSource, network_options
 from railflow.cli.output import Output, output_options
 from railflow.cli.progress import status_line
+from railflow.cli.scenario_files import open_scenarios
 from railflow.cli.shared_options import JOBS, SCHEDULER, solve_options, stacked
 from railflow.cli.terminal import example, note
+from railflow.errors import InputError
 
 if TYPE_CHECKING:
-    from pathlib import Path
-
+    from railflow.events.scenario import Scenario
     from railflow.model.network import Network
     from railflow.studies.study import Study
 
 study_options = stacked(network_options, solve_options, JOBS, SCHEDULER, output_options())
+DURING = click.option(
+    "--during",
+    type=Path,
+    metavar="SCENARIO",
+    help="Study the network as the plan for this scenario leaves it.",
+)
 
 
 @click.command(
-    cls=GroupedHelp, epilog=example("railflow rank --network north-china-coal --cut 50% --top 10")
+    cls=GroupedHelp,
+    epilog=example(
+        "railflow rank --network rhine-valley --top 5",
+        "railflow rank --network rhine-valley --during rastatt --gain 2",
+    ),
 )
-@click.option("--cut", default="100%", show_default=True, metavar="AMOUNT|N%", help="Of each link.")
-@click.option("--top", type=int, metavar="N", help="List the N worst.  [default: 20 on screen]")
+@click.option("--cut", metavar="AMOUNT|N%", help="What each stretch loses.  [default: 100%]")
+@click.option("--gain", metavar="AMOUNT|N%", help="In place of --cut: what each place gains.")
+@DURING
+@click.option("--top", type=int, metavar="N", help="List the first N.  [default: 20]")
 @click.option(
     "--complete",
     is_flag=True,
-    help="Cut every stretch. Otherwise, where there are over 200, only the --top busiest.",
+    help="Plan for every stretch, also where bounds show that it is not among the first.",
 )
 @study_options
-def rank(source: NetworkSource, output: Output, options: dict[str, Any], **given: Any) -> None:
-    """Rank the links by the harm that a cut does."""
-    from railflow.studies.rank import rank
+def rank(
+    source: NetworkSource,
+    output: Output,
+    options: dict[str, Any],
+    during: Path | None,
+    **given: Any,
+) -> None:
+    """List the stretches whose cut does most harm, or the upgrades that help most."""
+    from railflow.studies.ranking.rank import rank
 
-    run_study("rank", rank, source.open("paper-maintenance"), output, options | given)
+    if given["cut"] and given["gain"]:
+        raise InputError("a ranking is of cuts or of gains, not of both. Give --cut or --gain.")
+    network, scenario = _open(source, during, given["gain"])
+    arguments = options | given | {"cut": given["cut"] or "100%", "during": scenario}
+    run_study("rank", rank, network, output, arguments, [scenario.source if scenario else None])
 
 
 @click.command(cls=GroupedHelp, epilog=example("railflow sweep --link 2-5 --cut 0:280000:20000"))
@@ -46,13 +70,30 @@ def rank(source: NetworkSource, output: Output, options: dict[str, Any], **given
 @click.option("--station", multiple=True, help="The yard at this station. Repeatable.")
 @click.option("--cut", metavar="FIRST:LAST:STEP", help="In tons or trains, or all in per cent.")
 @click.option("--gain", metavar="FIRST:LAST:STEP", help="In place of --cut.")
+@DURING
 @study_options
-def sweep(source: NetworkSource, output: Output, options: dict[str, Any], **given: Any) -> None:
+def sweep(
+    source: NetworkSource,
+    output: Output,
+    options: dict[str, Any],
+    during: Path | None,
+    **given: Any,
+) -> None:
     """Show cost against the size of a cut or a gain."""
     from railflow.studies.sweep import sweep
 
-    network = source.open("paper-hsr" if given["gain"] else "paper-maintenance")
-    run_study("sweep", sweep, network, output, options | given | {"path": given["path"] or ()})
+    network, scenario = _open(source, during, given["gain"])
+    arguments = options | given | {"path": given["path"] or (), "during": scenario}
+    run_study("sweep", sweep, network, output, arguments, [scenario.source if scenario else None])
+
+
+def _open(
+    source: NetworkSource, during: Path | None, gain: str | None
+) -> tuple["Network", "Scenario | None"]:
+    if during is None:
+        return source.open("paper-hsr" if gain else "paper-maintenance"), None
+    network, (scenario,) = open_scenarios([during], source)
+    return network, scenario
 
 
 def run_study(
@@ -61,7 +102,7 @@ def run_study(
     network: "Network",
     output: Output,
     arguments: dict[str, Any],
-    inputs: Iterable["Path | None"] = (),
+    inputs: Iterable[Path | None] = (),
 ) -> "Study":
     from railflow.studies import journal
 

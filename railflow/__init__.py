@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from railflow.solver.watch import Progress as Progress
     from railflow.studies.calendar import calendar as calendar
     from railflow.studies.compare import compare as compare
-    from railflow.studies.rank import rank as rank
+    from railflow.studies.ranking.rank import rank as rank
     from railflow.studies.study import Study as Study
     from railflow.studies.sweep import sweep as sweep
     from railflow.writing.save import save as save
@@ -64,7 +64,7 @@ else:
         "solver.watch": ["Progress"],
         "studies.calendar": ["calendar"],
         "studies.compare": ["compare"],
-        "studies.rank": ["rank"],
+        "studies.ranking.rank": ["rank"],
         "studies.study": ["Study"],
         "studies.sweep": ["sweep"],
         "writing.save": ["save"],

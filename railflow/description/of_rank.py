@@ -8,10 +8,12 @@ from railflow.description import freight
 from railflow.description.elements import Column, Depth, Fact, Table, Wishes, unless_blank
 from railflow.description.headlines import cost_parts, unpriced
 from railflow.description.names import Names
+from railflow.description.of_upgrades import upgrade_findings, upgrade_labels
 from railflow.description.quantities import Units
 from railflow.description.rank_map import rank_map
 from railflow.description.study_rows import (
     Findings,
+    list_certainty,
     row_columns,
     rows_certainty,
     shared_with,
@@ -23,7 +25,10 @@ from railflow.wording import count
 
 
 def rank_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> Findings:
-    studied, figures = _studied(study, names), study.figures
+    if "gain" in study.figures:
+        return upgrade_findings(study, names, units, wishes)
+    studied = _studied(study, names)
+    figures = study.figures
     table = studied.head(len(study.table))
     columns = [
         Column("Rank", table["rank"], form="number"),
@@ -37,15 +42,18 @@ def rank_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> F
     ]
     title, note = "Stretches, the most harmful cut first", freight.unpriced_note(table)
     findings = _most_lost(study, studied.set_index("id"), units)
-    findings += _most_cost(study, studied.set_index("id"), units)
-    number = figures["stretches_cut"]
-    share = ", all that carry freight"
-    if number < figures["stretches"]:
-        share = f", the busiest of the {figures['stretches']:,} that carry freight"
-        caveat = f". This holds among the {number:,} studied"
-        findings = [replace(fact, rest=fact.rest + caveat) for fact in findings]
-    extent = Fact("Studied", count(number, "stretch", "stretches"), share)
-    facts = [*findings, extent, *rows_certainty(units, studied, study.figures["cost_before"])]
+    most_cost = _most_cost(study, studied.set_index("id"), units)
+    stretches = count(figures["stretches"], "stretch", "stretches")
+    extent = [Fact("Studied", stretches, ", all that carry freight")]
+    if len(studied) < figures["stretches"]:
+        rest = f", all that carry freight. {len(studied):,} were planned in full"
+        extent = [Fact("Studied", stretches, rest)]
+        caveat = f". This holds among the {len(studied):,} that were planned in full"
+        most_cost = [replace(fact, rest=fact.rest + caveat) for fact in most_cost]
+    if len(table) < figures["stretches"]:
+        extent.append(list_certainty(study, "stretch"))
+    certainty = rows_certainty(units, table, figures["cost_before"])
+    facts = [*findings, *most_cost, *extent, *certainty]
     cut = amount_text(figures["cut"], study.network.settings.capacity_unit)
     return Findings(
         f"Stretches ranked by the harm of a cut of {cut}",
@@ -56,6 +64,8 @@ def rank_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> F
 
 
 def rank_labels(study: Study, names: Names, units: Units) -> Column:
+    if "gain" in study.figures:
+        return upgrade_labels(study, names, units)
     return Column("Stretch", _studied(study, names)["stretch"])
 
 

@@ -7,6 +7,7 @@ from railflow.description import freight, of_calendar, of_comparison, of_rank, o
 from railflow.description.assumptions import assumptions, default_cost
 from railflow.description.description import Description
 from railflow.description.elements import Column, Fact, Table, Wishes
+from railflow.description.event_words import event_text
 from railflow.description.headlines import freight_fact, solver_terms
 from railflow.description.names import Names
 from railflow.description.quantities import Units
@@ -33,6 +34,11 @@ def describe_study(study: Study, wishes: Wishes) -> Description:
     units = Units.of(network.settings, dated="days" in study.table and study.table["days"].any())
     found = _FINDINGS[study.kind](study, names, units, wishes)
     facts = [*found.facts]
+    if study.during:
+        events = "; ".join(event_text(names, event) for event in study.during.events)
+        facts.insert(
+            0, Fact("During", study.during.name or events, ", as its plan leaves the network")
+        )
     if len(failures):
         facts.insert(0, Fact("Failed", count(len(failures), "plan"), ", listed below", alarm=True))
     if len(waiting := np.flatnonzero(~network.running)):

@@ -106,7 +106,7 @@ def _numbers(rows: pd.DataFrame, names: Names) -> Mark:
             on_lines[number] = middle_line(track, _rows_of(track, row["links"]))
         else:
             at_stations[number] = names.station_number[row["stations"][0]]
-        if row["rank"] <= MOST_NAMED:
+        if row["rank"] <= MOST_NAMED and row["from"]:  # a chain has no ends
             named += [names.station_number[row["from"]], names.station_number[row["to"]]]
     lines = list(on_lines.values())
     stations = list(at_stations.values())

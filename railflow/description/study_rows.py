@@ -88,6 +88,15 @@ def unsettled(study: Study, label: str, contenders: list[str]) -> Fact:
     return Fact(label, "not settled", rest, remedy=remedy)
 
 
+def list_certainty(study: Study, place: str) -> Fact:
+    """Whether the bounds prove that a ranking lists the right places."""
+    if study.figures["top_settled"]:
+        return Fact("The list", "proven", f": no other {place} belongs in it")
+    contenders = some(study.figures["top_contenders"], 4)
+    rest = f": the bounds leave open which of {contenders} belong in it"
+    return replace(unsettled(study, "The list", []), rest=rest)
+
+
 def shared_with(others: list[str]) -> str:
     return f". It ties with {some(others)}" if others else ""
 

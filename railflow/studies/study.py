@@ -34,7 +34,9 @@ class Study(Presentable):
         Who is moved or cut off: the `row` of the main table, the shipment's `position` in the
         network, and its share of that row's figures.
     studied : DataFrame or None
-        For a ranking, all stretches that were cut, also those beyond `top`.
+        For a ranking, all places that were planned in full, also those beyond `top`.
+    during : Scenario or None
+        For a ranking or sweep, the events that left the network as it was studied.
     scenarios : tuple of Scenario
         Those that were compared, or the calendar's.
     """
@@ -48,6 +50,7 @@ class Study(Presentable):
     affected: pd.DataFrame = field(default_factory=pd.DataFrame, kw_only=True)
     studied: pd.DataFrame | None = field(default=None, kw_only=True)
     scenarios: tuple[Scenario, ...] = field(default=(), kw_only=True)
+    during: Scenario | None = field(default=None, kw_only=True)
 
     def __repr__(self) -> str:
         return f"<Study {self.kind}: {len(self.table):,} rows>"

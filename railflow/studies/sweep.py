@@ -7,13 +7,14 @@ from typing import Unpack
 
 from railflow.errors import InputError
 from railflow.events.kinds import Expansion, Maintenance, Names
-from railflow.events.scenario import Scenario
+from railflow.events.scenario import Events, Scenario
 from railflow.events.values import Amount, amount_text, read_amount
 from railflow.keywords import checked_keywords
 from railflow.model.network import Network
 from railflow.solver.options import Options
 from railflow.studies.answer import Answer, figure_table
 from railflow.studies.batch import Batch, StudyKeywords
+from railflow.studies.during import Backdrop
 from railflow.studies.further import briefly, for_bounds, longer_searches, solve_further
 from railflow.studies.job import answer_of, unproven
 from railflow.studies.settling import Situation
@@ -34,14 +35,29 @@ def sweep(
     path: Names = (),
     station: Names = (),
     one_way: bool = False,
+    during: Events | None = None,
     **options: Unpack[StudyKeywords],
 ) -> Study:
     """Plan for each size of a cut, or of a gain, and find where freight starts to be dropped.
 
-    Sizes are a list, or "FIRST:LAST:STEP" with the last included, in the network's capacity unit
-    or all in per cent. `link`, `path`, `station` and `one_way` are those of an event, and the other
-    keywords those of `compare`. `first_drop` is the first size at which a drop is proven, and
-    `unsettled_sizes` are those before it for which no plan without one was found.
+    Parameters
+    ----------
+    network : Network
+    link, path, station, one_way
+        The place, as for an event.
+    cut, gain : list of amounts, or "FIRST:LAST:STEP"
+        Give one of the two. The sizes are in the network's capacity unit, or all in per cent.
+        A range includes its last size.
+    during : event, list of events or Scenario, optional
+        Study the network as the best plan for these events leaves it.
+    **options
+        As for `compare`.
+
+    Returns
+    -------
+    Study
+        Its figure `first_drop` is the first size at which the best plan is proven to drop freight.
+        `unsettled_sizes` are those before it for which no plan without a drop was found.
 
     Examples
     --------
@@ -62,12 +78,15 @@ def sweep(
     events = [kind(link, each, path=path, station=station, one_way=one_way) for each in amounts]
     names = [f"{word} of {amount_text(amount, counted)}" for amount in amounts]
     scenarios = [Scenario(name, (event,)) for name, event in zip(names, events, strict=True)]
-    with Batch(network, **options) as batch:
+    backdrop = Backdrop.of(network, during, options)
+    with Batch(backdrop.network, **options) as batch:
         batch.check(scenarios[:1])
         drops = _Drops(batch, scenarios, easing=word == "gain")
         drops.settle()
 
-    answers, first, unsettled = drops.answers, drops.first(), drops.unsettled()
+    answers = drops.answers
+    first = drops.first()
+    unsettled = drops.unsettled()
     batch.note_failures(names, answers)
     table = figure_table(answers)
     table.insert(0, word, sizes)
@@ -82,14 +101,15 @@ def sweep(
         "largest_without_drops": max(safe, default=None),
         "unsettled_sizes": [sizes[row] for row in unsettled],
     }
-    return batch.study("sweep", {"points": table}, figures, answers)
+    return backdrop.noted_in(batch.study("sweep", {"points": table}, figures, answers))
 
 
 class _Drops:
     """The answer for each size, and whether its drop is the railway's or only the search's."""
 
     def __init__(self, batch: Batch, scenarios: list[Scenario], easing: bool) -> None:
-        self.batch, self.scenarios = batch, scenarios
+        self.batch = batch
+        self.scenarios = scenarios
         situations = []
         for task in map(batch.task, scenarios):
             situations.append(Situation.of(task))
@@ -126,7 +146,8 @@ class _Drops:
 
     def _try_to_serve_all(self, row: int) -> Answer:
         """Find a plan without a drop, or the proof that there is none or that it costs more."""
-        scenario, options = self.scenarios[row], self.batch.options
+        scenario = self.scenarios[row]
+        options = self.batch.options
         (bounds,) = self.batch.solve([scenario], for_bounds(options), routes=False, all_firm=True)
         self.answers[row] = self.answers[row].with_tons_of(bounds)
         if self._must_drop(row) or options.method == "greedy":

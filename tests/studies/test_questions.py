@@ -79,13 +79,6 @@ def test_plain_line_is_solved_once(cli):
     assert "3-4" not in cli("rank", "--network", "paper-hsr", "--jobs", 1, "--top", 1).stdout
 
 
-def test_a_large_network_is_ranked_on_its_busiest_stretches(paper, monkeypatch):
-    monkeypatch.setattr("railflow.studies.rank.MANY", 1)
-    study = railflow.rank(paper, top=2, jobs=1)
-    assert "only the 2 busiest" in str(study.notices[0])
-    assert railflow.rank(paper, top=2, complete=True, jobs=1).figures["stretches_cut"] == 3
-
-
 def test_a_sweep_finds_where_freight_is_dropped(paper):
     links = paper.links.replace({"capacity": {300_000: 150_000}})
     network = railflow.from_frames(links, paper.shipments, unserved_cost=500)

@@ -1,0 +1,1 @@
+"""Rankings: the stretches whose cut does most harm, and the places whose enlargement helps most."""
