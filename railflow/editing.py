@@ -167,7 +167,7 @@ def _with_link_capacities(
     """Links are named as for an event, and get the capacity in both directions."""
     by_id = {}
     for name, capacity in capacities.items():
-        rows, _ = Places.of(network).find(Closure(name))
+        rows, _ = Places.of(network).find(Closure([name]))
         by_id |= dict.fromkeys(map(network.track.name, rows), capacity)
     links = _with_cells(links, "capacity", by_id)
     return _with_cells(links, "capacity_back", dict.fromkeys(by_id, np.nan))

@@ -47,6 +47,8 @@ def read_amount(key: str, value: object) -> Amount:
 
 
 def _name(key: str, value: object) -> str:
+    if key == "link" and isinstance(value, tuple) and len(value) == 2:  # an edge of a graph
+        return "-".join(_name("station", end) for end in value)
     if isinstance(value, bool) or not isinstance(value, str | Real):
         raise InputError(f"{key} {value} is not a name. Write it as text, in quotes.")
     return str(value).strip()
