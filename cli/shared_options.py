@@ -100,6 +100,11 @@ _SOLVE = {
         help="A new route is at most this many times as long as today's, such as 1.5.",
     ),
     "lot": LOT,
+    "fair": click.option(
+        "--fair",
+        metavar="COLUMN",
+        help="Share any loss among the values of this column, in proportion to their traffic.",
+    ),
 }
 
 

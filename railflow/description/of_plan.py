@@ -4,6 +4,7 @@ from railflow.description.assumptions import assumptions, default_cost
 from railflow.description.description import Description
 from railflow.description.elements import Wishes
 from railflow.description.event_words import event_text
+from railflow.description.fair_shares import fair_tables
 from railflow.description.names import Names
 from railflow.description.plan_facts import plan_facts
 from railflow.description.plan_map import plan_map
@@ -27,7 +28,7 @@ def describe_plan(plan: Plan, wishes: Wishes) -> Description:
         title,
         settings.name,
         plan_facts(plan, units, wishes) + default_cost(plan.before, plan.options),
-        plan_tables(plan, names, units, wishes, picture),
+        fair_tables(plan.fair, names, units) + plan_tables(plan, names, units, wishes, picture),
         assumptions(plan.before, plan.options, plan.notices, [plan.scenario.source]),
         events=[] if events == [title] else events,
         map=picture,

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from railflow.description.elements import Fact, Wishes
+from railflow.description.fair_shares import fair_facts
 from railflow.description.headlines import (
     WIDER_SCOPE,
     cost_parts,
@@ -16,6 +17,7 @@ from railflow.description.headlines import (
     verdict,
 )
 from railflow.description.quantities import Units
+from railflow.model.remedy import Option, Remedy
 from railflow.plans.plan import Plan
 from railflow.wording import count, figure, percent, rounded
 
@@ -25,6 +27,7 @@ def plan_facts(plan: Plan, units: Units, wishes: Wishes) -> list[Fact]:
     facts = [_lost(plan, units)] if plan.cut_off_volume else []
     facts += _unserved_before(plan, units)
     facts += _costs(plan, units)
+    facts += fair_facts(plan.fair, units)
     facts.append(_rerouted(plan, units))
     facts.append(_how_sure(plan, units))
     if plan.placing:
@@ -69,7 +72,8 @@ def _lost(plan: Plan, units: Units) -> Fact:
     proven = firm_proven + volume[barred & ~firm].sum()
     firm_crowded = firm_proven < plan.firm_cut_off_volume * (1 - 1e-12)
     crowded = bool(firm_crowded or (no_room & ~barred & ~firm).any())
-    has_limits = plan.options.max_moves is not None or plan.options.max_detour is not None
+    options = plan.options
+    has_limits = (options.max_moves, options.max_detour, options.fair) != (None, None, None)
     limited = has_limits and proven > volume[barred].sum() * (1 + 1e-12)
     best = plan.status == "optimal"
 
@@ -111,6 +115,8 @@ def _how_sure(plan: Plan, units: Units) -> Fact:
     rivals = "no plan"
     if plan.scope_may_serve:
         rivals += " that moves only the freight that the events touch"
+    if plan.fair:
+        rivals += " within these shares"
     if not plan.firm_cut_off_volume:
         better = "costs less, counting the cost of lost freight"
     elif plan.firm_cut_off_volume < plan.cut_off_volume:
@@ -142,6 +148,10 @@ def _costs(plan: Plan, units: Units) -> list[Fact]:
 
 def _rule_of_thumb(plan: Plan, units: Units) -> Fact:
     rule = plan.by_rule
+    if rule is None:
+        remedy = Remedy("A longer ", Option("time_limit"), " lets it finish.")
+        rest = ", as the clock cut it short"
+        return Fact("Rule of thumb", "not worked out", rest, alarm=True, remedy=remedy)
     extra = rule.total_change - plan.total_change
     more_lost = rule.firm_unserved_volume - plan.firm_unserved_volume
     rest = cost_parts(units, rule)

@@ -1,7 +1,7 @@
 """What a rerouting changes, in tons and in money, by plain arithmetic on its routes."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
@@ -14,9 +14,103 @@ from railflow.solver.solve import Routing
 from railflow.wording import tidy
 
 
+@dataclass(frozen=True, eq=False)
+class Effects:
+    """What each part of a routing changes. Every total and table of a plan adds these up.
+
+    Attributes
+    ----------
+    ran, runs, firm
+        Whether the part has a route today, whether it has one in the plan, and whether it is firm.
+    haul
+        Its transport cost in the plan less today's. No route costs nothing.
+    dropped
+        The tons that it adds to the unserved freight; negative where it is restored.
+    stated_cost
+        The `unserved_cost` of those tons.
+    moved_lots, moving_cost
+        Its lots if it runs, and their move cost.
+    """
+
+    volume: Array
+    ran: Array
+    runs: Array
+    firm: Array
+    haul: Array
+    dropped: Array
+    stated_cost: Array
+    moved_lots: Array
+    moving_cost: Array
+
+    @classmethod
+    def of(cls, network: Network, routing: Routing, costs: Costs, options: Options) -> "Effects":
+        """`network` is the one after the events, with the freight still on today's routes."""
+        shipments = routing.shipments
+        volume = routing.volumes
+        ran = network.running[shipments]
+        runs = routing.routes.sizes > 0
+        dropped = np.where(ran, volume, 0.0) - np.where(runs, volume, 0.0)
+        lots = count_lots(volume, lot_sizes(network, options.lot)[shipments])
+        moved_lots = np.where(runs, lots, 0)
+        return cls(
+            volume=volume,
+            ran=ran,
+            runs=runs,
+            firm=costs.firm[shipments],
+            haul=volume * costs.change(network, routing.routes, shipments),
+            dropped=dropped,
+            stated_cost=dropped * costs.unserved[shipments],
+            moved_lots=moved_lots,
+            moving_cost=options.move_cost * moved_lots,
+        )
+
+    @property
+    def moved_volume(self) -> Array:
+        return np.where(self.runs, self.volume, 0.0)
+
+    @property
+    def cut_off_volume(self) -> Array:
+        return np.maximum(self.dropped, 0.0)
+
+    @property
+    def firm_cut_off_volume(self) -> Array:
+        return np.where(self.firm, self.cut_off_volume, 0.0)
+
+    @property
+    def restored_volume(self) -> Array:
+        return np.maximum(-self.dropped, 0.0)
+
+    @property
+    def firm_dropped(self) -> Array:
+        return np.where(self.firm, self.dropped, 0.0)
+
+    @property
+    def cost_change(self) -> Array:
+        """The change in haul, where the part runs both before and after."""
+        return np.where(self.ran & self.runs, self.haul, 0.0)
+
+    @property
+    def priced_haul(self) -> Array:
+        """The change in haul, where the part has a price and stops or starts running."""
+        return np.where((self.ran != self.runs) & ~self.firm, self.haul, 0.0)
+
+    @property
+    def unserved_cost_change(self) -> Array:
+        return self.stated_cost + self.priced_haul
+
+    @property
+    def total_change(self) -> Array:
+        return self.cost_change + self.unserved_cost_change + self.moving_cost
+
+    @property
+    def money(self) -> Array:
+        """As `Balance.money`."""
+        return self.haul + self.stated_cost + self.moving_cost
+
+
 @dataclass(frozen=True)
 class Balance:
-    """The figures of a plan that need no solver. `Plan` describes them."""
+    """The totals of a plan that need no solver. `Plan` describes them."""
 
     moved_volume: float
     moved_lots: int
@@ -37,42 +131,39 @@ class Balance:
 
     @classmethod
     def of(cls, network: Network, routing: Routing, costs: Costs, options: Options) -> "Balance":
-        """`network` is the one after the events, with the freight still on today's routes."""
-        rows, volume = routing.shipments, routing.volumes
-        ran, runs, firm = network.running[rows], routing.routes.sizes > 0, costs.firm[rows]
-        lost, restored = ran & ~runs, runs & ~ran
-        haul = volume * costs.change(network, routing.routes, rows)
-        dropped = volume * (lost.astype(int) - restored)
-        # Summed before it meets the hauls, so that huge costs that cancel leave no rounding.
-        stated = exact_sum(dropped * costs.unserved[rows])
-        lots = int(count_lots(volume, lot_sizes(network, options.lot)[rows])[runs].sum())
-
-        diversion = math.fsum(haul[ran & runs].tolist())
-        priced = stated + math.fsum(haul[(lost | restored) & ~firm].tolist())
+        """The sums of the routing's `Effects`."""
+        effects = Effects.of(network, routing, costs, options)
+        lots = int(effects.moved_lots.sum())
         moving = options.move_cost * lots
-        waiting = np.where(network.running, 0, network.volume)
-        firm_waiting = waiting[costs.firm]
+        diversion = math.fsum(effects.cost_change.tolist())
+        # Summed before it meets the hauls, so that huge costs that cancel leave no rounding.
+        stated = exact_sum(effects.stated_cost)
+        priced = stated + math.fsum(effects.priced_haul.tolist())
+        waiting = network.volume[~network.running]
+        firm_waiting = network.volume[~network.running & costs.firm]
         return cls(
-            moved_volume=exact_sum(volume[runs]),
+            moved_volume=exact_sum(effects.moved_volume),
             moved_lots=lots,
-            unserved_volume=exact_sum(np.append(waiting, dropped)),
+            unserved_volume=exact_sum(np.append(waiting, effects.dropped)),
             unserved_volume_before=exact_sum(waiting),
-            firm_unserved_volume=exact_sum(np.append(firm_waiting, dropped[firm])),
+            firm_unserved_volume=exact_sum(np.append(firm_waiting, effects.firm_dropped)),
             firm_unserved_volume_before=exact_sum(firm_waiting),
-            cut_off_volume=exact_sum(volume[lost]),
-            firm_cut_off_volume=exact_sum(volume[lost & firm]),
-            restored_volume=exact_sum(volume[restored]),
+            cut_off_volume=exact_sum(effects.cut_off_volume),
+            firm_cut_off_volume=exact_sum(effects.firm_cut_off_volume),
+            restored_volume=exact_sum(effects.restored_volume),
             cost_before=total_cost(network, costs),
             cost_change=tidy(diversion),
             unserved_cost_change=tidy(priced),
             total_change=tidy(diversion + priced + moving),
-            money=tidy(math.fsum(haul.tolist()) + stated + moving),
+            money=tidy(math.fsum(effects.haul.tolist()) + stated + moving),
         )
 
-
-BALANCE_KEYS = tuple(
-    field.name for field in fields(Balance) if field.name not in ("money", "moved_lots")
-)
+    @property
+    def figures(self) -> dict[str, float]:
+        """Those that the JSON of a plan has, by their keys."""
+        figures = asdict(self)
+        del figures["money"], figures["moved_lots"]
+        return figures
 
 
 def total_cost(network: Network, costs: Costs) -> float:

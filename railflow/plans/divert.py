@@ -7,6 +7,7 @@ from typing import Literal, Unpack
 from railflow.events.scenario import Events, as_scenario
 from railflow.keywords import checked_keywords
 from railflow.model.network import Network
+from railflow.plans.groups import find_column
 from railflow.plans.placing import placed_with_proof, todays_notices, unplaced
 from railflow.plans.plan import Plan
 from railflow.plans.task import check_names, make_plan, prepare
@@ -62,6 +63,9 @@ def divert(
     lot : float or "train", optional
         Shipments without a `lot` of their own may split in lots of this volume. Each lot that gets
         a new route is one move.
+    fair : str, optional
+        A column of the shipments, such as the operator. Its values share any loss in proportion to
+        their traffic, before tons and cost are considered. The plan's `fair` tells how.
 
     Returns
     -------
@@ -80,6 +84,8 @@ def divert(
     watch = Watch(settings.seconds, progress, stop)
     with watch.catching_interrupt():
         before = network
+        if settings.fair:
+            find_column(network, settings.fair, "fair")
         if unplaced(network):
             check_names(network, scenario)
             with watch.share(0.5):
@@ -88,7 +94,7 @@ def divert(
 
         def plan_of(solution: Solution) -> Plan:
             plan = make_plan(task, solution)
-            return replace(plan, notices=(*todays_notices(before), *plan.notices))
+            return replace(plan, notices=(*todays_notices(before, settings.lot), *plan.notices))
 
         watch.plan_of = plan_of
         return plan_of(task.solve(watch))

@@ -10,8 +10,10 @@ from railflow.model.costs import Costs
 from railflow.model.lots import count_lots, lot_sizes
 from railflow.model.network import Network
 from railflow.model.routes import Array
+from railflow.plans.balance import Effects
 from railflow.plans.proof import Proof
 from railflow.solver.options import Options
+from railflow.solver.solve import Routing
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,7 +30,7 @@ class Outcome:
     change: Change  # its shipments are not split
     costs: Costs
     source: Array  # for each row: its position in `change.network`
-    movable: Array  # for each row
+    movable: Array  # for each row: may it get a new route?
     moved: Array  # positions of the rows that run on another route than before
     prices: Array  # for each row of the track: the LP's value of one more unit of capacity
 
@@ -40,17 +42,26 @@ class Outcome:
     def lots(self) -> Array:
         return count_lots(self.network.volume, self.lot_size)
 
+    @cached_property
+    def first_parts(self) -> Array:
+        """For each shipment of `change.network`: its first row here."""
+        return np.unique(self.source, return_index=True)[1]
+
+    @cached_property
+    def shipment_costs(self) -> Costs:
+        """The costs of the shipments of `change.network`."""
+        return self.costs.take(self.first_parts)
+
+    def effects(self, rows: Array) -> Effects:
+        """What these rows change. Only for rows that leave their route does a move count."""
+        routes = self.network.routes.take(rows)
+        routing = Routing(self.source[rows], self.network.volume[rows], routes)
+        return Effects.of(self.change.network, routing, self.shipment_costs, self.options)
+
     def cost_changes(self, rows: Array) -> Array:
         """The change in transport cost of these rows; 0 unless one runs both before and after."""
-        before, after = self.before, self.network
-        more = after.route_measures.take(rows).minus(before.route_measures.take(rows))
-        a_ton = self.costs.rates.take(rows).dot(more)
-        return np.where(before.running[rows] & after.running[rows], after.volume[rows] * a_ton, 0)
+        return self.effects(rows).cost_change
 
     def unserved_cost_changes(self, rows: Array) -> Array:
         """The stated cost of these rows where they are dropped, less their haul; or the reverse."""
-        before, after = self.before, self.network
-        dropped = before.running[rows].astype(int) - after.running[rows]
-        haul = self.costs.haul(before)[rows] + self.costs.haul(after)[rows]
-        priced = ~self.costs.firm[rows]
-        return priced * dropped * after.volume[rows] * (self.costs.unserved[rows] - haul)
+        return self.effects(rows).unserved_cost_change

@@ -9,16 +9,23 @@ import pandas as pd
 from railflow.errors import InputError
 from railflow.model.lots import lot_sizes
 from railflow.model.network import Network
+from railflow.model.rotations import Rotations
 from railflow.model.routes import Array
 from railflow.model.tolerances import ROUNDING
+from railflow.plans.rotations import check_rotations
 from railflow.wording import some
 
 MOST_LOTS = 1e9  # of one shipment; with more, the rounding of a sum can amount to a lot
 
 
 def check_lots(network: Network, lot: float | str | None) -> None:
-    """Refuse lots whose size is unknown, or too small to count."""
+    """Refuse lots whose size is unknown, or too small to count, and uneven rotations."""
     _check_trains_are_known(network, lot)
+    _check_lots_can_be_counted(network, lot)
+    check_rotations(network, lot)
+
+
+def _check_lots_can_be_counted(network: Network, lot: float | str | None) -> None:
     size = lot_sizes(network, lot)
     too_small = network.volume > MOST_LOTS * size
     if not too_small.any():
@@ -54,7 +61,21 @@ def divide(
     in_lots = np.round(left[split] / size) * size
     rest = np.where(np.abs(in_lots - left[split]) <= noise[split], in_lots, left[split])
     divided, parts, source = network.divided(np.append(shipments, split), np.append(volumes, rest))
+    if divided is not network and lot is not None:
+        divided = _with_lots_of_split_rotations(divided, source, lot)
     return divided, parts[: len(shipments)], source
+
+
+def _with_lots_of_split_rotations(divided: Network, source: Array, lot: float | str) -> Network:
+    """State the lots, or a later plan without that default would count each part as one."""
+    rotations = Rotations.of(divided)
+    in_split_rotation = rotations.tied & rotations.with_partners(np.bincount(source)[source] > 1)
+    if not in_split_rotation.any():
+        return divided
+    stated = divided.column("shipments.lot", np.nan)
+    default = divided.volume / divided.trains if lot == "train" else lot
+    lots = np.where(in_split_rotation & np.isnan(stated), default, stated)
+    return divided.with_column("shipments.lot", lots)
 
 
 def rejoined(network: Network) -> Network:
@@ -68,7 +89,8 @@ def rejoined(network: Network) -> Network:
     )
     group = pd.factorize(keys)[0]
     first = np.arange(len(table))
-    first[parts] = parts[np.unique(group, return_index=True)[1]][group]
+    _, first_of_group = np.unique(group, return_index=True)
+    first[parts] = parts[first_of_group][group]
     kept, row = np.unique(first, return_inverse=True)
     summed = ["volume", "trains"] if "shipments.trains" in network.applied else ["volume"]
     joined = table.iloc[kept].reset_index(drop=True)

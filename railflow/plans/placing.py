@@ -8,12 +8,15 @@ from railflow.events.values import amount_text
 from railflow.model.costs import Costs
 from railflow.model.network import Network
 from railflow.model.notice import Notice
+from railflow.model.remedy import Action, Option, Remedy
+from railflow.model.routes import Array
 from railflow.model.track import overloaded
 from railflow.plans.balance import exact_sum, total_cost
 from railflow.plans.first_claim import solve_placing
 from railflow.plans.parts import check_lots, divide
 from railflow.plans.phrases import loads_text
 from railflow.plans.proof import Proof, tons_bound
+from railflow.plans.rotations import uneven_today
 from railflow.solver.options import Options
 from railflow.solver.solve import Solution
 from railflow.solver.watch import Watch
@@ -51,14 +54,24 @@ def placed_with_proof(network: Network, options: Options, watch: Watch) -> tuple
     routing = solution.routing
     divided, parts, source = divide(network, routing.shipments, routing.volumes, options.lot)
     placed = divided.rerouted(parts, routing.routes, np.flatnonzero(~network.running[source]))
-    load, capacity = placed.load, placed.track.capacity
-    if (overloaded(load, capacity) & overloaded(load, network.load)).any():
+    if len(newly_overloaded(network, placed)):
         raise AssertionError("today's routes overload a link; please report this with the input")
     proof = _proof(placed, options, costs.nominal, solution)
     if proof.status != "optimal":
-        notice = Unproven(_doubt(network, proof), proof=proof)
+        remedy = Remedy(
+            Action("assign"), " with ", Option("save", "DIR"), " keeps them for later runs."
+        )
+        notice = Unproven(
+            _doubt(network, proof), code="placing-unproven", remedy=remedy, proof=proof
+        )
         placed = replace(placed, notices=(*placed.notices, notice))
     return placed, proof
+
+
+def newly_overloaded(network: Network, placed: Network) -> Array:
+    """The rows of the track that are overloaded, and not by the stated routes alone."""
+    load = placed.load
+    return np.flatnonzero(overloaded(load, placed.track.capacity) & overloaded(load, network.load))
 
 
 def placing_proof(network: Network) -> Proof | None:
@@ -66,16 +79,17 @@ def placing_proof(network: Network) -> Proof | None:
     return next((notice.proof for notice in _unproven(network)), None)
 
 
-def todays_notices(placed: Network) -> list[Notice]:
+def todays_notices(placed: Network, lot: float | str | None = None) -> list[Notice]:
     """What placing the shipments had to say, and what is overloaded before any event."""
-    notices: list[Notice] = [*_unproven(placed)]
+    notices: list[Notice] = [*_unproven(placed), *uneven_today(placed, lot)]
     track = placed.track
     rows = np.flatnonzero(overloaded(placed.load, track.capacity))
     is_link = rows < track.first_yard
     for noun, some in (("link", rows[is_link]), ("yard", rows[~is_link])):
         if len(some):
             text = f"{count(len(some), noun)} overloaded before any event: "
-            notices.append(Notice(text + loads_text(placed, some, placed.load), warning=True))
+            text += loads_text(placed, some, placed.load)
+            notices.append(Notice(text, warning=True, code="overloaded-today"))
     return notices
 
 
@@ -87,7 +101,14 @@ def _unproven(network: Network) -> list[Unproven]:
 def _proof(placed: Network, options: Options, nominal: float, solution: Solution | None) -> Proof:
     costs = Costs.of(placed, options.cost)
     unserved = exact_sum(placed.volume[costs.firm & ~placed.running])
-    proof = Proof(total_cost(placed, costs), 0.0, unserved, unserved, 0.0, nominal)
+    proof = Proof(
+        money=total_cost(placed, costs),
+        possible_saving=0.0,
+        firm_unserved_volume=unserved,
+        unserved_bound=unserved,
+        firm_unserved_volume_before=0.0,
+        nominal_cost=nominal,
+    )
     if solution is None:
         return proof
     proof = replace(
@@ -99,7 +120,8 @@ def _proof(placed: Network, options: Options, nominal: float, solution: Solution
 
 
 def _doubt(network: Network, proof: Proof) -> str:
-    settings, doubts = network.settings, []
+    settings = network.settings
+    doubts = []
     if not proof.service_proven:
         tons = amount_text(proof.firm_unserved_volume - proof.unserved_bound, settings.volume_unit)
         doubts.append(f"serve up to {tons} more")
@@ -110,5 +132,5 @@ def _doubt(network: Network, proof: Proof) -> str:
     return (
         "today's routes for the shipments that state none are the best found "
         f"({why}), not proven the cheapest: others may "
-        f"{' or '.join(doubts)}. `railflow assign --save DIR` keeps them for later runs"
+        f"{' or '.join(doubts)}"
     )

@@ -2,53 +2,32 @@
 
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import Any, Generic, TypeVar, cast
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from railflow.events.kinds import Event
-from railflow.events.scenario import Scenario
 from railflow.model.notice import Notice
 from railflow.model.presentable import Presentable
 from railflow.model.routes import Array
 from railflow.plans import tables
-from railflow.plans.balance import BALANCE_KEYS, Balance
+from railflow.plans.balance import Balance
 from railflow.plans.bottlenecks import bottleneck_table, full_stretches
-from railflow.plans.outcome import Outcome
+from railflow.plans.fair_shares import FairShares
+from railflow.plans.figures import PlanFigures
 from railflow.plans.placing import placing_proof
 from railflow.plans.proof import Proof
 from railflow.plans.reasons import Reason, proven_unserved, unserved_reasons
-from railflow.solver.solve import Solution, solve
+from railflow.plans.scope import Scope
+from railflow.solver.options import DEFAULT_TIME_LIMIT
+from railflow.solver.solve import Solution, follow_the_rule
 from railflow.solver.watch import Watch
-from railflow.wording import tidy
 
 FORMAT_VERSION = 1
-TOTALLED = "cost_change", "unserved_cost_change", "total_change", "objective"
-T = TypeVar("T")
-
-
-def duration(scenario: Scenario) -> float | None:
-    """How many days the works last, where the events that state it agree."""
-    stated = {event.duration for event in scenario.events} - {None}
-    return stated.pop() if len(stated) == 1 else None
-
-
-class _Figure(Generic[T]):
-    """A read-only attribute that stands for the one of that name in a part of the plan."""
-
-    def __init__(self, part: str) -> None:
-        self.part = part
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self.name = name
-
-    def __get__(self, plan: "Plan | None", owner: type) -> T:
-        return cast(T, self if plan is None else getattr(getattr(plan, self.part), self.name))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Plan(Outcome, Presentable):
+class Plan(PlanFigures, Presentable):
     """What `divert` returns. Volumes are in tons, and money is for one period of the network.
 
     Attributes
@@ -86,36 +65,16 @@ class Plan(Outcome, Presentable):
         `total_change_total` and `objective_total` are for that time.
     moves, unserved, links, stations, bottlenecks : DataFrame
         The tables of the JSON form.
-    greedy_objective : float
-        What the rule of thumb would have cost.
+    greedy_objective : float or None
+        What the rule of thumb would have cost; None if the clock cuts it short.
+    fair : FairShares or None
+        Under `fair=`: each group's traffic and loss, whether the shares are `proven`, and their
+        `price`. The bounds then hold among the plans in which no group loses more.
     """
 
-    scenario: Scenario
     notices: tuple[Notice, ...]
     solution: Solution
-    balance: Balance
-
-    status = _Figure[str]("proof")
-    stopped = _Figure[str]("proof")
-    objective = _Figure[float]("proof")
-    bound = _Figure[float]("proof")
-    gap = _Figure[float]("proof")
-    possible_saving = _Figure[float]("proof")
-    cost_gap = _Figure[float]("proof")
-    nominal_cost = _Figure[float]("proof")
-    unserved_bound = _Figure[float]("proof")
-    moved_volume = _Figure[float]("balance")
-    unserved_volume = _Figure[float]("balance")
-    unserved_volume_before = _Figure[float]("balance")
-    firm_unserved_volume = _Figure[float]("balance")
-    firm_unserved_volume_before = _Figure[float]("balance")
-    cut_off_volume = _Figure[float]("balance")
-    firm_cut_off_volume = _Figure[float]("balance")
-    restored_volume = _Figure[float]("balance")
-    cost_before = _Figure[float]("balance")
-    cost_change = _Figure[float]("balance")
-    unserved_cost_change = _Figure[float]("balance")
-    total_change = _Figure[float]("balance")
+    fair: FairShares | None = None
 
     def __repr__(self) -> str:
         return f"<Plan {self.status}: {Presentable.presenter().summary_line(self)}>"
@@ -128,56 +87,31 @@ class Plan(Outcome, Presentable):
     def events(self) -> tuple[Event, ...]:
         return self.scenario.events
 
-    @property
-    def interrupted(self) -> bool:
-        return self.stopped == "interrupted"
-
     @cached_property
-    def by_rule(self) -> Balance:
-        """The figures of the greedy plan, which is made now if the search did without it."""
-        network, first = self.change.network, np.unique(self.source, return_index=True)[1]
-        costs, routing = self.costs.take(first), self.solution.by_rule
+    def by_rule(self) -> Balance | None:
+        """The figures of the greedy plan, which is made now if the search did not finish it.
+
+        The rule then has the default time limit, or the plan's if that is longer. None if it needs
+        more still.
+        """
+        network = self.change.network
+        costs = self.shipment_costs
+        routing = self.solution.by_rule
         if routing is None:
-            greedy = replace(self.options, method="greedy")
-            free = np.flatnonzero(self.movable[first])
-            routing = solve(network, free, costs, greedy, Watch(greedy.seconds)).routing
-        return Balance.of(network, routing, costs, self.options)
+            scope = Scope.of(network, self.movable[self.first_parts], self.options.fair)
+            watch = Watch(max(self.options.seconds, DEFAULT_TIME_LIMIT))
+            routing = follow_the_rule(
+                network, scope.shipments, costs, self.options, watch, scope.obligations
+            )
+        return None if routing is None else Balance.of(network, routing, costs, self.options)
 
     @property
-    def greedy_objective(self) -> float:
-        money, firm = self.by_rule.money, self.by_rule.firm_unserved_volume
-        return replace(self.proof, money=money, firm_unserved_volume=firm).objective
-
-    @property
-    def days(self) -> float | None:
-        return duration(self.scenario)
-
-    @property
-    def cost_change_total(self) -> float | None:
-        return self._over_days(self.cost_change)
-
-    @property
-    def unserved_cost_change_total(self) -> float | None:
-        return self._over_days(self.unserved_cost_change)
-
-    @property
-    def total_change_total(self) -> float | None:
-        return self._over_days(self.total_change)
-
-    @property
-    def objective_total(self) -> float | None:
-        return self._over_days(self.objective)
-
-    def _over_days(self, a_period: float) -> float | None:
-        if self.days is None:
+    def greedy_objective(self) -> float | None:
+        rule = self.by_rule
+        if rule is None:
             return None
-        return tidy(a_period * self.days / self.network.settings.period_days)
-
-    @property
-    def figures(self) -> dict[str, Any]:
-        """The single figures, by their JSON key."""
-        names = ("interrupted", *BALANCE_KEYS, "days", *(f"{name}_total" for name in TOTALLED))
-        return self.proof.figures | {name: getattr(self, name) for name in names}
+        firm = rule.firm_unserved_volume
+        return replace(self.proof, money=rule.money, firm_unserved_volume=firm).objective
 
     @property
     def placing(self) -> Proof | None:
@@ -218,7 +152,8 @@ class Plan(Outcome, Presentable):
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as `--json` prints it."""
-        settings, links = self.network.settings, self.links
+        settings = self.network.settings
+        links = self.links
         return {
             "format_version": FORMAT_VERSION,
             "network_format_version": self.network.format_version,
@@ -233,6 +168,7 @@ class Plan(Outcome, Presentable):
             "volume_unit": settings.volume_unit,
             "events": [event.to_dict() for event in self.events],
             "options": asdict(self.options),
+            "fair": self.fair.to_dict() if self.fair else None,
             "moves": tables.move_records(self),
             "unserved": tables.unserved_records(self, self.reasons),
             "links": tables.records(links[tables.noteworthy(links)]),

@@ -60,11 +60,19 @@ class Proof:
 
     @property
     def figures(self) -> dict[str, Any]:
-        names = (
-            *("status", "objective", "bound", "gap", "stopped", "possible_saving", "cost_gap"),
-            *("nominal_cost", "firm_unserved_volume", "unserved_bound"),
-        )
-        return {name: getattr(self, name) for name in names}
+        """By their keys in the JSON."""
+        return {
+            "status": self.status,
+            "objective": self.objective,
+            "bound": self.bound,
+            "gap": self.gap,
+            "stopped": self.stopped,
+            "possible_saving": self.possible_saving,
+            "cost_gap": self.cost_gap,
+            "nominal_cost": self.nominal_cost,
+            "firm_unserved_volume": self.firm_unserved_volume,
+            "unserved_bound": self.unserved_bound,
+        }
 
     def after(self, stopped: str) -> "Proof":
         """With the reason why the search ended, which never claims more than the bounds show."""

@@ -12,6 +12,7 @@ from railflow.plans.balance import exact_sum
 from railflow.plans.barriers import Barriers
 from railflow.plans.outcome import Outcome
 from railflow.plans.phrases import refusals_text, shortfalls_text
+from railflow.plans.rotation_reasons import with_rotations
 from railflow.routing.skeleton import Skeleton
 
 TEXTS = {
@@ -27,7 +28,7 @@ TEXTS = {
 
 @dataclass(frozen=True)
 class Reason:
-    """The `cause` is "no room", "not admitted", or a key of TEXTS."""
+    """The `cause` is "no room", "not admitted", "rotation", or a key of TEXTS."""
 
     cause: str
     text: str
@@ -41,7 +42,9 @@ class Reason:
 def unserved_reasons(outcome: Outcome) -> dict[int, Reason]:
     """A reason for each row that does not run."""
     unserved = np.flatnonzero(~outcome.network.running)
-    return _Inquiry(outcome).reasons(unserved) if len(unserved) else {}
+    if not len(unserved):
+        return {}
+    return with_rotations(outcome, _Inquiry(outcome).reasons(unserved))
 
 
 def proven_unserved(outcome: Outcome, reasons: dict[int, Reason]) -> float:

@@ -11,9 +11,9 @@ import pandas as pd
 from railflow.model.lots import full_lots, lot_sizes
 from railflow.model.network import Network
 from railflow.model.routes import Array, Routes
-from railflow.model.track import overloaded
 from railflow.plans.parts import divide, rejoined
 from railflow.plans.phrases import refusals_text
+from railflow.plans.placing import newly_overloaded
 from railflow.plans.stored import is_number
 from railflow.solver.solve import Routing
 from railflow.wording import figure
@@ -40,14 +40,8 @@ def as_placed(network: Network, entries: list[Entry], lot: float | str | None) -
     _require([f"{name} is placed, but states its route" for name in ids.iloc[stated]])
     divided, parts, _ = divide(network, routing.shipments, routing.volumes, lot)
     before = divided.rerouted(parts, routing.routes, parts)
-    track = before.track
-    over = overloaded(before.load, track.capacity) & overloaded(before.load, network.load)
-    _require(
-        [
-            f"the routes placed for today overload {place(before, row)}"
-            for row in np.flatnonzero(over).tolist()
-        ]
-    )
+    overfull = newly_overloaded(network, before).tolist()
+    _require([f"the routes placed for today overload {place(before, row)}" for row in overfull])
     return before
 
 

@@ -1,6 +1,7 @@
 """One problem for the solver, and the plan that its solution makes."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -9,25 +10,35 @@ from railflow.events.apply import Change, Draft, apply_events
 from railflow.events.scenario import Scenario
 from railflow.model.costs import Costs
 from railflow.model.network import Network
+from railflow.model.remedy import Option, Remedy
+from railflow.model.rotations import Rotations
 from railflow.model.routes import Array
 from railflow.model.track import overloaded
 from railflow.plans.balance import Balance, exact_sum
+from railflow.plans.fair_shares import FairnessPrice, FairShares
 from railflow.plans.parts import check_lots, divide
 from railflow.plans.phrases import loads_text
 from railflow.plans.plan import Plan
 from railflow.plans.proof import Proof, tons_bound
+from railflow.plans.rotations import mirror_notices, rotation_faults
+from railflow.plans.scope import Scope
 from railflow.routing.scope import movable
 from railflow.solver.options import Options
-from railflow.solver.solve import Solution, solve
+from railflow.solver.solve import MustRunDropped, Solution, solve
 from railflow.solver.watch import Watch
 from railflow.wording import some
 
 
 class LockedOverload(InputError):
-    """No plan exists, because the locked `shipments` alone are more than a capacity."""
+    """No plan exists unless the locked `shipments` are unlocked.
 
-    def __init__(self, text: str, shipments: Array | None = None) -> None:
-        super().__init__(text)
+    They alone are more than a capacity, or they are in a rotation whose other members cannot run.
+    """
+
+    def __init__(
+        self, text: str, shipments: Array | None = None, remedy: Remedy | None = None
+    ) -> None:
+        super().__init__(text, code="locked-overload", remedy=remedy)
         self.shipments = shipments
 
 
@@ -38,12 +49,22 @@ class Task:
     options: Options
     change: Change
     costs: Costs
-    movable: Array  # for each shipment
+    movable: Array  # for each shipment: does the option `scope` let it move?
+
+    @cached_property
+    def scope(self) -> Scope:
+        return Scope.of(self.change.network, self.movable, self.options.fair)
 
     def solve(self, watch: Watch) -> Solution:
         network = self.change.network
         _check_locked(network)
-        return solve(network, np.flatnonzero(self.movable), self.costs, self.options, watch)
+        scope = self.scope
+        try:
+            return solve(
+                network, scope.shipments, self.costs, self.options, watch, scope.obligations
+            )
+        except MustRunDropped as failure:
+            raise _locked_rotation(network, failure) from None
 
 
 def prepare(
@@ -60,46 +81,76 @@ def prepare(
 
 
 def make_plan(task: Task, solution: Solution) -> Plan:
-    """Carry out a solution, check it against the capacities, and work out its figures."""
-    changed, options, routing = task.change.network, task.options, solution.routing
-    divided, parts, source = divide(changed, routing.shipments, routing.volumes, options.lot)
+    """Carry out a solution, check it against capacities and rotations, and work out its figures."""
+    changed = task.change.network
+    routing = solution.routing
+    lot = task.options.lot
+    divided, parts, source = divide(changed, routing.shipments, routing.volumes, lot)
     after = divided.rerouted(parts, routing.routes, np.empty(0, int))
-    if overloaded(after.load, after.track.capacity).any():
-        raise AssertionError("the plan overloads a link; please report this with the input")
     before = task.before
     if divided is not changed:
-        before = divide(before, routing.shipments, routing.volumes, options.lot)[0]
-    balance = Balance.of(changed, routing, task.costs, options)
+        before, _, _ = divide(before, routing.shipments, routing.volumes, lot)
+    if overloaded(after.load, after.track.capacity).any():
+        raise AssertionError("the plan overloads a link; please report this with the input")
+    if rotation_faults(before, after, lot):
+        raise AssertionError("the plan breaks a rotation; please report this with the input")
+
+    balance = Balance.of(changed, routing, task.costs, task.options)
+    proof = _proof(task, solution, balance)
     return Plan(
-        options=options,
+        options=task.options,
         before=before,
         network=after,
-        proof=_proof(task, solution, balance),
+        proof=proof,
         change=task.change,
         costs=task.costs.take(source),
         source=source,
-        movable=task.movable[source],
+        movable=task.scope.may_move[source],
         moved=np.sort(parts[routing.routes.sizes > 0]),
         prices=solution.prices,
         scenario=task.scenario,
-        notices=(*task.scenario.notices, *task.change.notices),
+        notices=(*task.scenario.notices, *task.change.notices, *mirror_notices(before, after)),
         solution=solution,
         balance=balance,
+        fair=_fair_shares(task, solution, balance, proof),
     )
 
 
 def _proof(task: Task, solution: Solution, balance: Balance) -> Proof:
-    network, firm = task.change.network, task.costs.firm
-    held_back = exact_sum(network.volume[firm & ~task.movable & ~network.running])
-    unserved, scale = balance.firm_unserved_volume, network.volume[firm & task.movable].sum()
-    return Proof(
+    """The solver's bounds are for the freight in its problem, and a plan's are for all."""
+    network = task.change.network
+    firm = task.costs.firm
+    in_play = task.scope.in_play
+    left_waiting = exact_sum(network.volume[firm & ~in_play & ~network.running])
+    unserved = balance.firm_unserved_volume
+    scale = network.volume[firm & in_play].sum() + left_waiting
+    proof = Proof(
         money=balance.money,
         possible_saving=max(solution.possible_saving, 0.0),
         firm_unserved_volume=unserved,
-        unserved_bound=tons_bound(solution.unserved_bound + held_back, unserved, scale + held_back),
+        unserved_bound=tons_bound(solution.unserved_bound + left_waiting, unserved, scale),
         firm_unserved_volume_before=balance.firm_unserved_volume_before,
         nominal_cost=task.costs.nominal,
-    ).after(solution.stopped)
+    )
+    return proof.after(solution.stopped)
+
+
+def _fair_shares(
+    task: Task, solution: Solution, balance: Balance, proof: Proof
+) -> FairShares | None:
+    groups = task.scope.groups
+    fairness = solution.fairness
+    if groups is None or fairness is None:
+        return None
+    network = task.change.network
+    without = Balance.of(network, fairness.without, task.costs, task.options)
+    all_proven = fairness.gap == 0 and fairness.without_proven and proof.status == "optimal"
+    return FairShares(
+        column=groups.column,
+        groups=groups.shares(network, solution.routing),
+        gap=fairness.gap,
+        price=FairnessPrice.between(balance, without, all_proven),
+    )
 
 
 def check_names(network: Network, scenario: Scenario) -> None:
@@ -115,13 +166,32 @@ def _check_locked(network: Network) -> None:
     if not locked.any():
         return
     track = network.track
-    load = track.load(network.routes, network.draw * locked)
+    load = track.load(network.routes, np.where(locked, network.draw, 0.0))
     over = overloaded(load, track.capacity)
     if over.any():
         culprits = np.flatnonzero(locked & track.crossing(network.routes, over))
-        ids = network.shipment_table["id"].iloc[culprits].unique().tolist()
         raise LockedOverload(
             f"locked freight alone overloads {loads_text(network, np.flatnonzero(over), load)}: "
-            f"{some(ids, 10)}. Unlock some of it, or leave it more capacity.",
+            f"{_ids(network, culprits)}.",
             culprits,
+            Remedy("Unlock some of it, or leave it more capacity."),
         )
+
+
+def _locked_rotation(network: Network, failure: MustRunDropped) -> LockedOverload:
+    dropped = np.isin(np.arange(len(network.volume)), failure.shipments)
+    locked = np.flatnonzero(Rotations.of(network).with_partners(dropped) & network.locked)
+    finding = "no plan serves" if failure.proven else "no plan was found that serves"
+    remedy = Remedy("Unlock ", _ids(network, locked), ", or leave the rotation more capacity.")
+    if not failure.proven:
+        remedy = Remedy(*remedy.parts, " A longer ", Option("time_limit"), " may also find one.")
+    return LockedOverload(
+        f"a rotation with a locked shipment may lose nothing, and {finding} all such freight. "
+        f"The best drops {_ids(network, failure.shipments)}.",
+        locked,
+        remedy,
+    )
+
+
+def _ids(network: Network, shipments: Array) -> str:
+    return some(network.shipment_table["id"].iloc[shipments].unique().tolist(), 10)

@@ -29,7 +29,7 @@ _ONLY_IN_PLANS = "unserved_before", "cut_off_volume", "unserved_cost_change", "s
 def place(network: Network, options: Options, watch: Watch) -> "Today":
     """Place the shipments that state no route."""
     placed, proof = placed_with_proof(network, options, watch)
-    return Today(placed, options, proof, tuple(todays_notices(placed)))
+    return Today(placed, options, proof, tuple(todays_notices(placed, options.lot)))
 
 
 @dataclass(frozen=True, eq=False)

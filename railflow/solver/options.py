@@ -17,7 +17,6 @@ CHOICES = {
     "scope": ("affected", "network"),
     "patience": tuple(PATIENCE),
 }
-LEAST = {"time_limit": 0, "gap": 0, "max_moves": 0, "move_cost": 0, "max_detour": 1, "seed": 0}
 
 
 class PlanKeywords(TypedDict, total=False):
@@ -34,6 +33,7 @@ class PlanKeywords(TypedDict, total=False):
     lot: float | Literal["train"] | None
     patience: Literal["quick", "normal", "patient"] | None
     seed: int
+    fair: str | None
 
 
 @dataclass(frozen=True)
@@ -51,28 +51,29 @@ class Options:
     lot: float | str | None = None
     patience: str | None = None
     seed: int = 0
+    fair: str | None = None
 
     def __post_init__(self) -> None:
         # Whoever states a time limit is willing to wait for it. That is settled here, once, so a
         # copy with another `time_limit` keeps its patience.
-        if self.patience is None:
-            object.__setattr__(self, "patience", "patient" if self.time_limit else "normal")
-        for name, choices in CHOICES.items():
-            if (value := getattr(self, name)) not in choices:
-                raise InputError(f"{name} {value!r} is unknown. Use {' or '.join(choices)}.")
-        for name, least in LEAST.items():
-            value, whole = getattr(self, name), name in ("max_moves", "seed")
-            if value is None and name not in ("move_cost", "seed"):
-                continue
-            number = _number(value) if isinstance(value, Real) else math.nan
-            if not least <= number < math.inf or (whole and number % 1):
-                raise InputError(
-                    f"{name.replace('_', '-')} {value!r} is out of range. "
-                    f"Give a {'whole ' * whole}number, {least} or more."
-                )
-            object.__setattr__(self, name, int(number) if whole else number)
-        if self.lot is not None:
-            object.__setattr__(self, "lot", _lot(self.lot))
+        patience = self.patience
+        if patience is None:
+            patience = "patient" if self.time_limit else "normal"
+        checked = {
+            "cost": _choice("cost", self.cost),
+            "method": _choice("method", self.method),
+            "scope": _choice("scope", self.scope),
+            "patience": _choice("patience", patience),
+            "time_limit": _unless_none("time-limit", self.time_limit, least=0),
+            "gap": _unless_none("gap", self.gap, least=0),
+            "max_moves": _unless_none("max-moves", self.max_moves, least=0, whole=True),
+            "move_cost": _at_least("move-cost", self.move_cost, least=0),
+            "max_detour": _unless_none("max-detour", self.max_detour, least=1),
+            "seed": _at_least("seed", self.seed, least=0, whole=True),
+            "lot": _lot(self.lot),
+            "fair": _column(self.fair),
+        }
+        vars(self).update(checked)  # the way to set the fields of a frozen dataclass
 
     @property
     def seconds(self) -> float:
@@ -85,6 +86,24 @@ class Options:
         return replace(parameters.DEFAULTS, seed=self.seed, patience=patience)
 
 
+def _choice(name: str, given: str) -> str:
+    if given not in CHOICES[name]:
+        raise InputError(f"{name} {given!r} is unknown. Use {' or '.join(CHOICES[name])}.")
+    return given
+
+
+def _at_least(name: str, given: Any, *, least: float, whole: bool = False) -> float:
+    number = _number(given) if isinstance(given, Real) else math.nan
+    if not least <= number < math.inf or (whole and number % 1):
+        kind = "whole number" if whole else "number"
+        raise InputError(f"{name} {given!r} is out of range. Give a {kind}, {least} or more.")
+    return int(number) if whole else number
+
+
+def _unless_none(name: str, given: Any, *, least: float, whole: bool = False) -> float | None:
+    return None if given is None else _at_least(name, given, least=least, whole=whole)
+
+
 def _number(given: Any) -> float:
     try:
         return float(given)
@@ -92,10 +111,18 @@ def _number(given: Any) -> float:
         return math.nan
 
 
-def _lot(given: float | str) -> float | str:
+def _lot(given: float | str | None) -> float | str | None:
+    if given is None:
+        return None
     if str(given).strip().lower() == "train":
         return "train"
     size = _number(given)
     if not 0 < size < math.inf:
         raise InputError(f"lot {given!r} is out of range. Give a volume above 0, or train.")
     return size
+
+
+def _column(given: Any) -> str | None:
+    if given is None or (isinstance(given, str) and given.strip()):
+        return given
+    raise InputError(f"fair {given!r} is no column's name. Give one such as 'operator'.")

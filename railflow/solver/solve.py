@@ -1,26 +1,32 @@
-"""The algorithm: a first plan, the fewest firm tons dropped, and then the least cost."""
+"""One solve, from the freight that may move to its routes and bounds.
 
-from dataclasses import dataclass
-from functools import partial
+1. Find a first choice that holds, with all freight that must run.
+2. Search for the fewest firm tons dropped, and then for the least cost.
+3. Where losses are to be shared fairly, search for the fairest, make each group's loss a limit,
+   and repeat the second step within those limits.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from railflow.errors import InputError
 from railflow.model.costs import Costs
 from railflow.model.network import Network
+from railflow.model.remedy import Option, Remedy
 from railflow.model.routes import Array, Routes
-from railflow.model.tolerances import NEGLIGIBLE, PROVEN
-from railflow.solver.formulation.aims import Aims, Incumbent
-from railflow.solver.formulation.columns import NOWHERE, Choice
+from railflow.model.tolerances import ROUNDING
+from railflow.solver.fairness.sainte_lague import apportioned
+from railflow.solver.fairness.share_search import ShareSearch
+from railflow.solver.formulation.aims import Aims
+from railflow.solver.formulation.columns import Choice
 from railflow.solver.formulation.items import numbered
+from railflow.solver.formulation.obligations import Obligations
 from railflow.solver.formulation.problem import Problem
-from railflow.solver.heuristics.greedy import cleared, greedy, repair
+from railflow.solver.heuristics.greedy import cleared, greedy
+from railflow.solver.lexicographic import LexicographicSearch
 from railflow.solver.options import Options
-from railflow.solver.search import GRACE, QUICK, Search, ServiceSearch
 from railflow.solver.watch import Watch
-
-MANY_ITEMS = 15_000  # from here on the LP gives a far better plan sooner than the greedy rule
-WRITING = 3e-5  # seconds an item, which the last polish leaves for the plan's tables
-GREEDY_GRACE = 1.0  # seconds that the greedy rule gets under any time limit
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,15 @@ class Routing:
 
 
 @dataclass(frozen=True)
+class Fairness:
+    """What the search for fair shares found."""
+
+    gap: float  # no plan's sum of lost² / traffic is lower by more than this share
+    without: Routing  # the plan that does not share its losses
+    without_proven: bool
+
+
+@dataclass(frozen=True)
 class Solution:
     routing: Routing
     by_rule: Routing | None  # the greedy plan, if it was made in full
@@ -42,171 +57,218 @@ class Solution:
     prices: Array  # in money
     service_prices: Array  # or else in firm tons served
     stopped: str
+    fairness: Fairness | None = None
+
+
+class MustRunDropped(Exception):
+    """No plan was found that serves all that must run. The best drops these `shipments`."""
+
+    def __init__(self, shipments: Array, proven: bool) -> None:
+        super().__init__(shipments, proven)
+        self.shipments = shipments
+        self.proven = proven
 
 
 def solve(
-    network: Network, shipments: Array, costs: Costs, options: Options, watch: Watch
+    network: Network,
+    shipments: Array,
+    costs: Costs,
+    options: Options,
+    watch: Watch,
+    obligations: Obligations | None = None,
 ) -> Solution:
     """Choose routes for the `shipments`; all others stay and keep their capacity."""
     if not len(shipments):
-        prices = np.zeros((2, len(network.load)))
+        no_prices = np.zeros(len(network.load))
         nothing = Routing(shipments, np.empty(0), Routes.empty(0))
-        return Solution(nothing, nothing, 0.0, 0.0, prices[0], prices[1], "proven")
+        fairness = Fairness(0.0, nothing, True) if options.fair else None
+        return Solution(nothing, nothing, 0.0, 0.0, no_prices, no_prices, "proven", fairness)
     watch.report("greedy")
-    problem = Problem(network, shipments, costs, options)
-    run = _Run(Aims(problem), options, watch, network, shipments)
-    run.report("greedy")
-    with watch.share(0.96):  # the rest is for the last repair
-        run.optimise() if options.method == "milp" else run.find_bounds()
-    run.tidy_up()
-    return run.solution(run.stopped())
+    problem = Problem(network, shipments, costs, options, obligations)
+    solver = _Solver(network, shipments, problem, options, watch)
+    return solver.solve_fairly() if options.fair else solver.solve()
 
 
-class _Run:
-    """One solve. Its three searches share the incumbent; the last two run only where needed."""
+def follow_the_rule(
+    network: Network,
+    shipments: Array,
+    costs: Costs,
+    options: Options,
+    watch: Watch,
+    obligations: Obligations | None = None,
+) -> Routing | None:
+    """The plan of the greedy rule; None if the clock cuts it short."""
+    options = replace(options, method="greedy")
+    if not len(shipments) or options.fair:
+        solution = solve(network, shipments, costs, options, watch, obligations)
+        return None if watch.ran_out else solution.by_rule
+    problem = Problem(network, shipments, costs, options, obligations)
+    return _Solver(network, shipments, problem, options, watch).by_rule()
+
+
+class _Solver:
+    """Runs the searches on a problem, and puts their choices in the terms of the network."""
 
     def __init__(
-        self, aims: Aims, options: Options, watch: Watch, network: Network, shipments: Array
+        self, network: Network, shipments: Array, problem: Problem, options: Options, watch: Watch
     ) -> None:
         self.network = network
         self.shipments = shipments
-        self.aims, self.options, self.watch = aims, options, watch
-        first, self.by_rule = cleared(aims.blend, aims.blend.today), None
-        if options.method == "greedy" or len(aims.blend) < MANY_ITEMS:
-            clock = watch.with_grace(GREEDY_GRACE)
-            first = greedy(aims.blend, first, clock)
-            self.by_rule = None if clock.ran_out else first
-        self.first, self.best = first, Incumbent(aims, first)
-        self.blend = self._search(Search, aims.blend)
-        self.service: Search | None = None
-        self.money: Search | None = None
+        self.problem = problem
+        self.options = options
+        self.watch = watch
+        self.fairness: Fairness | None = None
 
-    def optimise(self) -> None:
-        self.blend.find_bound()
-        self.blend.round_off()
-        if self.best.lost:
-            with self.watch.share(0.7):
-                self._serve_most()
-        last = self._bound_money()
-        if last is not self.blend:
-            last.round_off()
-        writing = min(0.5, WRITING * len(last.problem) / (self.watch.left or 1))
-        with self.watch.share(1 - writing):
-            last.persevere()
-            last.prove_at_length()
+    def solve(self) -> Solution:
+        search = self._search(self.problem, self._first_choice())
+        return self._solution(search, search.stopped())
 
-    def _serve_most(self) -> None:
-        service = self._bound_service()
-        service.prove(QUICK)
-        if not service.done():
-            # The blend also finds plans that drop less, and their routes are not wasteful.
-            with self.watch.share(0.6 if service.small else 0.9):
-                self.blend.persevere(until=service.done)
-            service.prove_at_length()
+    def by_rule(self) -> Routing | None:
+        """Without the bounds, which take longer than the rule."""
+        start = self._first_choice()
+        search = LexicographicSearch(self.problem, start, self.options, self.watch, self._report)
+        return self._routing(search.by_rule) if search.by_rule else None
 
-    def find_bounds(self) -> None:
-        self.blend.find_bound()
-        if self.best.lost:
-            self._bound_service()
-        self._bound_money()
+    def solve_fairly(self) -> Solution:
+        problem, watch = self.problem, self.watch
+        time_shares = problem.parameters.time_shares
+        has_groups = problem.group_rows.stop > problem.group_rows.start
+        self._check_size()
+        with watch.share(time_shares.without_fairness if has_groups else 1):
+            plain = self._search(problem, self._first_choice())
+        without = self._routing(plain.best.choice)
+        self.fairness = Fairness(0.0, without, without_proven=plain.stopped() == "proven")
+        if not has_groups:
+            return self._solution(plain, plain.stopped())
 
-    def _bound_service(self) -> Search:
-        self.service = self._search(ServiceSearch, self.aims.service)
-        self.service.find_bound()
-        return self.service
+        shares = ShareSearch(problem, problem.group_rows, plain.best.choice, watch)
+        with watch.share(time_shares.fair_shares):
+            self._share(shares)
+        search = plain
+        if shares.best is not plain.best.choice or plain.stopped() == "time limit":
+            self._note_fairness(shares, shares.best)
+            search = self._search(problem.limited(problem.group_rows, shares.losses), shares.best)
+        self._note_fairness(shares, search.best.choice)
+        solution = self._solution(search, search.stopped())
+        # The rule of thumb that `milp` starts from is not the one that shares its losses.
+        return solution if self.options.method == "greedy" else replace(solution, by_rule=None)
 
-    def _bound_money(self) -> Search:
-        """The search for the least cost. While nothing dear is dropped, that is the blend's."""
-        if not (self.best.lost or self.best.misjudged):
-            return self.blend
-        self.money = self._search(Search, self.aims.money(self.best.lost))
-        self.money.find_bound()
-        return self.money
-
-    def tidy_up(self) -> None:
-        if self.best.choice is not self.first:
-            tidy = repair(self.aims.blend, self.best.choice, self.watch.with_grace(GRACE))
-            self.best.offer(tidy, or_equal=True)
-        if self.best.misjudged and not self.money:
-            self.money = self._search(Search, self.aims.money(self.best.lost))
-
-    def _search(self, kind: type[Search], problem: Problem) -> Search:
-        return kind(problem, self.best, self.options, self.watch, self.report)
-
-    @property
-    def service_slack(self) -> float:
-        return min(self.best.lost, self.service.slack if self.service else np.inf)
-
-    @property
-    def unserved_bound(self) -> float:
-        return self._firm_tons(self.aims.blend.stranded) + self.best.lost - self.service_slack
-
-    @property
-    def possible_saving(self) -> float:
-        blend = np.inf if self.best.misjudged else self.blend.slack
-        saving = min(blend, self.money.slack if self.money else np.inf)
-        return saving if saving > NEGLIGIBLE * self.best.money_scale else 0.0
-
-    def _firm_tons(self, items: Array) -> float:
-        problem = self.aims.blend
-        return float((problem.tons * problem.count) @ (problem.costs.firm & items))
-
-    def prices(self) -> Array:
-        """In money and in firm tons. A price near that of a firm ton is no money."""
-        problem, firm_cost = self.aims.blend, self.aims.firm_cost
-        prices = (self.money if self.money and not self.best.lost else self.blend).dual.prices
-        density = (problem.tons / problem.size)[problem.firm].min(initial=np.inf)
-        serves = self.blend.dual.prices > firm_cost * density / 50
-        return np.array([prices * ~serves, self.blend.dual.prices * serves / firm_cost])
-
-    def stopped(self) -> str:
-        served = not self.service_slack
-        if self.watch.interrupted:
-            return "interrupted"
-        if served and self.possible_saving <= PROVEN * self.best.money_scale:
-            return "proven"
+    def _share(self, shares: ShareSearch) -> None:
+        if shares.proven:
+            return
+        start = shares.best
+        if self.options.method == "milp":
+            shares.run(to_the_end=self.options.gap == 0)
+        if shares.best is start and not shares.proven:
+            clock = self.watch.with_grace(self.problem.parameters.greedy.grace)
+            shares.offer("greedy", apportioned(shares.problem, shares.unfairness, start, clock))
         if self.options.method == "greedy":
-            return "greedy" if self.by_rule else "time limit"
-        served = served or bool(self.service and self.service.near_enough)
-        if served and self.possible_saving <= (self.money or self.blend).enough:
-            return "gap"
-        return "time limit" if self.watch.ran_out else "stalled"
+            shares.find_bound()
 
-    def solution(self, stopped: str) -> Solution:
+    def _note_fairness(self, shares: ShareSearch, choice: Choice) -> None:
+        """A later search may serve more than the limits ask, which is fairer still."""
+        assert self.fairness
+        shares.offer("plan", choice)
+        gap = 0.0 if shares.proven else 1 - shares.bound / shares.value
+        self.fairness = replace(self.fairness, gap=gap)
+
+    def _check_size(self) -> None:
+        problem = self.problem
+        most = problem.parameters.fairness
+        groups = problem.group_rows.stop - problem.group_rows.start
+        if groups > most.most_groups:
+            raise InputError(
+                f"the freight that may move has {groups:,} values of {self.options.fair}, and "
+                f"losses are shared among at most {most.most_groups} groups.",
+                code="fair-too-many-groups",
+                remedy=Remedy("Give ", Option("fair"), " a column with fewer values."),
+            )
+        if groups and len(problem) > most.most_items:
+            raise InputError(
+                f"{len(problem):,} different shipments may move, and losses are shared fairly "
+                f"among at most {most.most_items:,}.",
+                code="fair-too-large",
+                remedy=Remedy(
+                    "Use ",
+                    Option("scope", "affected"),
+                    ", plan fewer events at once, join like shipments, or leave out ",
+                    Option("fair"),
+                    ".",
+                ),
+            )
+
+    def _first_choice(self) -> Choice:
+        """Today's choice without what no longer fits, but with all that must run."""
+        problem = self.problem
+        choice = cleared(problem, problem.today)
+        if not problem.obligations.must_run.any() or problem.holds(choice):
+            return choice
+        clock = self.watch.with_grace(problem.parameters.greedy.grace)
+        choice = greedy(Aims(problem).blend, choice, clock)
+        # As a group of its own, the freight that must run is treated fairest by losing nothing.
+        search = ShareSearch(problem, problem.must_run_rows, choice, self.watch)
+        with self.watch.share(problem.parameters.time_shares.must_run):
+            search.run(to_the_end=True, enough=search.decided)
+        if search.value > 0:
+            dropped = problem.obligations.must_run & (search.best.on(problem.drop) > 0)
+            shipments = self.shipments[problem.items.holders(np.flatnonzero(dropped))]
+            raise MustRunDropped(shipments, proven=search.decided())
+        return search.best
+
+    def _search(self, problem: Problem, start: Choice) -> LexicographicSearch:
+        search = LexicographicSearch(problem, start, self.options, self.watch, self._report)
+        search.run()
+        return search
+
+    def _report(self, search: LexicographicSearch, phase: str) -> None:
+        if self.options.fair and not self.fairness:  # these are the figures of another plan
+            self.watch.report(f"without fair shares: {phase}")
+            return
+
+        def solution() -> Solution:
+            return self._solution(search, "searching")
+
+        self.watch.report(phase, search.figures, solution if search.has_plan else None)
+
+    def _solution(self, search: LexicographicSearch, stopped: str) -> Solution:
         """The best so far, with what is proven about it."""
-        problem, network, shipments = self.aims.blend, self.network, self.shipments
-        prices = np.zeros((2, len(network.load)))
-        prices[:, problem.rows.of_track] = self.prices()[:, problem.rows.capacities]
-        by_rule = _routing(problem, self.by_rule, network, shipments) if self.by_rule else None
-        routing = _routing(problem, self.best.choice, network, shipments)
-        bound, saving = self.unserved_bound, self.possible_saving
-        return Solution(routing, by_rule, bound, saving, prices[0], prices[1], stopped)
+        prices, service_prices = search.prices()
+        return Solution(
+            routing=self._routing(search.best.choice),
+            by_rule=self._routing(search.by_rule) if search.by_rule else None,
+            unserved_bound=search.unserved_bound,
+            possible_saving=search.possible_saving,
+            prices=self._on_track(prices),
+            service_prices=self._on_track(service_prices),
+            stopped=stopped,
+            fairness=self.fairness,
+        )
 
-    def report(self, phase: str) -> None:
-        def figures() -> tuple[float, float, float, float]:
-            problem, nominal = self.aims.blend, self.aims.blend.costs.nominal
-            unserved = self._firm_tons(problem.stranded) + self.best.lost
-            more = unserved - self._firm_tons(problem.home == NOWHERE)
-            objective = self.best.money_change + nominal * more
-            saving = self.possible_saving
-            return objective, objective - saving - nominal * self.service_slack, unserved, saving
+    def _on_track(self, of_row: Array) -> Array:
+        rows = self.problem.rows
+        of_track_row = np.zeros(len(self.network.load))
+        of_track_row[rows.of_track] = of_row[rows.capacities]
+        return of_track_row
 
-        # Where the greedy rule was left out, the first choice only drops what does not fit.
-        has_plan = self.by_rule is not None or self.best.choice is not self.first
-        self.watch.report(phase, figures, partial(self.solution, "searching") if has_plan else None)
+    def _routing(self, choice: Choice) -> Routing:
+        """Deal the lots of each item to its shipments, and keep those that leave their route."""
+        problem = self.problem
+        item = problem.columns.item[choice.columns]
+        route = problem.columns.route[choice.columns]
+        stays = route == problem.home[item]
+        order = np.lexsort((stays, item))
+        holder, part, tons = problem.items.share_out(item[order], choice.lots[order])
 
+        leaving = np.flatnonzero(~stays[order][part])
+        leaving = leaving[np.argsort(holder[leaving], kind="stable")]
+        shipment = self.shipments[holder[leaving]]
+        route = route[order][part][leaving]
 
-def _routing(problem: Problem, choice: Choice, network: Network, shipments: Array) -> Routing:
-    item, route = problem.columns.item[choice.columns], problem.columns.route[choice.columns]
-    order = np.lexsort((route == problem.home[item], item))
-    owner, part, tons = problem.items.share_out(item[order], choice.lots[order])
-    route, leaves = route[order][part], (route != problem.home[item])[order][part]
-    # The full lots and the remainder of a shipment are one part if they run together.
-    order = np.flatnonzero(leaves)[np.argsort(owner[leaves], kind="stable")]
-    owner, route, tons = shipments[owner[order]], route[order], tons[order]
-    part = numbered([owner, route])
-    first, volumes = np.unique(part, return_index=True)[1], np.bincount(part, tons)
-    whole = network.volume[owner[first]]
-    volumes = np.where(volumes > whole * (1 - 1e-12), whole, volumes)
-    routes = problem.skeleton.expand(problem.pool.routes.take(route[first]))
-    return Routing(owner[first], volumes, routes)
+        # The full lots and the last lot of a shipment are one part if they run together.
+        joined = numbered([shipment, route])
+        _, first = np.unique(joined, return_index=True)
+        volumes = np.bincount(joined, tons[leaving])
+        whole = self.network.volume[shipment[first]]
+        volumes = np.where(volumes > whole * (1 - ROUNDING), whole, volumes)
+        routes = problem.skeleton.expand(problem.pool.routes.take(route[first]))
+        return Routing(shipment[first], volumes, routes)

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from railflow.model.costs import Costs
-from railflow.model.lots import count_lots, lot_sizes
 from railflow.model.network import Network
 from railflow.model.routes import Array, Routes
+from railflow.plans.balance import Effects
 from railflow.solver.options import Options
 from railflow.solver.solve import Routing
 
@@ -25,21 +25,18 @@ SHARES = np.dtype(
 
 def shares_of(network: Network, routing: Routing, costs: Costs, options: Options) -> Array:
     """Each part's share in the figures of a plan, with the position of its shipment."""
-    rows, volume = routing.shipments, routing.volumes
-    ran, runs, firm = network.running[rows], routing.routes.sizes > 0, costs.firm[rows]
-    haul = volume * costs.change(network, routing.routes, rows)
-    dropped = volume * (ran.astype(int) - runs)
-    money = haul + dropped * costs.unserved[rows]
-    shares = np.zeros(len(rows), SHARES)
-    shares["position"], shares["firm"] = rows, dropped * firm
-    shares["moved_volume"], shares["cut_off_volume"] = volume * runs, np.maximum(dropped, 0)
-    shares["firm_cut_off_volume"] = shares["cut_off_volume"] * firm
-    shares["cost_change"] = haul * (ran & runs)
-    shares["unserved_cost_change"] = money * ((ran != runs) & ~firm)
-    shares["lots"] = count_lots(volume, lot_sizes(network, options.lot)[rows]) * runs
-    moving = options.move_cost * shares["lots"]
-    shares["money"] = money + moving
-    shares["total_change"] = shares["cost_change"] + shares["unserved_cost_change"] + moving
+    effects = Effects.of(network, routing, costs, options)
+    shares = np.zeros(len(routing.shipments), SHARES)
+    shares["position"] = routing.shipments
+    shares["moved_volume"] = effects.moved_volume
+    shares["cut_off_volume"] = effects.cut_off_volume
+    shares["firm_cut_off_volume"] = effects.firm_cut_off_volume
+    shares["cost_change"] = effects.cost_change
+    shares["unserved_cost_change"] = effects.unserved_cost_change
+    shares["total_change"] = effects.total_change
+    shares["firm"] = effects.firm_dropped
+    shares["money"] = effects.money
+    shares["lots"] = effects.moved_lots
     return shares
 
 

@@ -42,6 +42,11 @@ class Items:
         first = order[np.flatnonzero(np.diff(item[order], prepend=-1))]
         return cls(holder[first], tons[first], np.bincount(item, lots), holder[order], lots[order])
 
+    def holders(self, items: Array) -> Array:
+        """The shipments that hold lots of these items."""
+        item_of_holding = np.searchsorted(np.cumsum(self.count), np.cumsum(self._held_lots))
+        return np.unique(self._holder[np.isin(item_of_holding, items)])
+
     def share_out(self, item: Array, lots: Array) -> tuple[Array, Array, Array]:
         """Deal the parts of a solution to the shipments.
 

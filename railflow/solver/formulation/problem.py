@@ -194,7 +194,7 @@ class Problem:
             twin.trips = self.trips.with_least_haul(aim.least_rate)
         return twin
 
-    def limited(self, rows: int | slice, room: Array | float) -> "Problem":
+    def limited(self, rows: int | slice | Array, room: Array | float) -> "Problem":
         """The same problem with other room in these side rows."""
         twin = copy.copy(self)
         twin.room = self.room.copy()

@@ -60,7 +60,7 @@ class FairnessParameters(NonNegative):
     """The search for fair shares."""
 
     most_items: int = 10_000
-    """A larger problem is refused, unless it has no loss to share."""
+    """A larger problem is refused."""
 
     most_groups: int = 200
     """More groups that could lose freight are refused."""
@@ -108,6 +108,15 @@ class TimeShares(NonNegative):
 
     service_heuristics_before_proof: float = 0.6
     """The same where a proof is to be expected."""
+
+    without_claims: float = 0.5
+    """Placing as if no freight had a first claim. If that leaves none of it out, it is the end."""
+
+    claimed_tons: float = 0.4
+    """Otherwise, the solve for the fewest tons left out."""
+
+    claimed_cost: float = 0.7
+    """And each solve for the least cost."""
 
     must_run: float = 0.5
     """The search for any plan that drops nothing that must run."""

@@ -1,0 +1,81 @@
+"""Fair shares in words: what each group loses, whether that is proven, and what it costs."""
+
+import pandas as pd
+
+from railflow.description.elements import Column, Fact, Table
+from railflow.description.names import Names
+from railflow.description.quantities import Units
+from railflow.plans.fair_shares import FairnessPrice, FairShares
+from railflow.wording import figure, percent, rounded
+
+BLANK = "(blank)"
+
+
+def fair_facts(fair: FairShares | None, units: Units) -> list[Fact]:
+    """The headlines of one plan's shares; none where it does not share its losses."""
+    if fair is None:
+        return []
+    shares = [group.share for group in fair.groups]
+    if not any(shares):
+        rest = f", as no {fair.column} loses freight"
+        facts = [Fact("Fair shares", "nothing to share", rest)]
+    else:
+        rest = f" of its traffic is lost by each {fair.column}. {_how_sure(fair.gap)}"
+        facts = [Fact("Fair shares", _span(min(shares), max(shares)), rest)]
+    return [*facts, price_fact(fair.price, units)]
+
+
+def price_fact(price: FairnessPrice, units: Units) -> Fact:
+    """The further freight that is lost, and the further money."""
+    label = "Price of fairness"
+    against = "the plan without fair shares" if price.proven else "the best plan found without them"
+    loses_more = figure(price.unserved_volume) != "0"
+    costs_more = rounded(price.total_change) != "0"
+    money = f"{units.money(abs(price.total_change), signed=False)} {_more(price.total_change)}"
+    if loses_more:
+        rest = f" {_more(price.unserved_volume)} is lost"
+        if costs_more:
+            rest += f", and it costs {money},"
+        return units.freight_fact(label, abs(price.unserved_volume), f"{rest} than in {against}")
+    if costs_more:
+        return units.money_fact(label, price.total_change, f", against {against}")
+    return Fact(label, "none", f", against {against}")
+
+
+def fair_tables(fair: FairShares | None, names: Names, units: Units) -> list[Table]:
+    """Each group's traffic, loss and share in one plan."""
+    if fair is None or not fair.groups:
+        return []
+    note = "Traffic is the freight that runs today and may move."
+    columns = _group_columns(fair.column, fair.table, names, units)
+    return [Table("Fair shares", f"Fair shares by {fair.column}", columns, note, urgent=True)]
+
+
+def _group_columns(column: str, groups: pd.DataFrame, names: Names, units: Units) -> list[Column]:
+    values = groups["value"]
+    if column in ("origin", "destination"):
+        values = values.map(names.station)
+    return [
+        Column(column, values.replace("", BLANK)),
+        units.capacity_column("Traffic", groups["traffic"]),
+        units.capacity_column("Lost", groups["lost"]),
+        Column("Share lost", groups["share"], form="share", main=True),
+    ]
+
+
+def _span(least: float, most: float) -> str:
+    low, high = f"{least:.1%}", f"{most:.1%}"
+    return low if low == high else f"{low} to {high}"
+
+
+def _how_sure(gap: float) -> str:
+    if not gap:
+        return "No plan is fairer"
+    return (
+        "These shares are not proven the fairest: the sum of lost² / traffic may be up to "
+        f"{percent(gap)} lower"
+    )
+
+
+def _more(change: float) -> str:
+    return "more" if change > 0 else "less"

@@ -1,0 +1,1 @@
+"""Fair shares: the losses of the groups for which the sum of lost² / traffic is least."""
