@@ -1,7 +1,11 @@
-"""The steps that improve the plan and its bound under one aim."""
+"""The search under one aim: the order in which the stages work on the plan and its bound.
+
+Column generation gives the bound, and a dive the first good plan. The other heuristics then take
+turns until the gap is closed or they stall, and an exact search may close the rest. The turns are
+counted and not timed, so a later deadline only adds turns to the same sequence.
+"""
 
 import logging
-import math
 import time
 from collections.abc import Callable, Iterator
 from random import Random
@@ -9,36 +13,38 @@ from random import Random
 import numpy as np
 import pandas as pd
 
-from railflow.model.tolerances import PROVEN
-from railflow.solver.formulation.aims import FEW_ITEMS, Incumbent
+from railflow.model.routes import Array
+from railflow.solver.formulation.aims import Incumbent
 from railflow.solver.formulation.columns import Choice
-from railflow.solver.formulation.items import common_step
 from railflow.solver.formulation.problem import Problem
+from railflow.solver.gap import CostGap, ServiceGap
 from railflow.solver.heuristics.diving import dive, dive_at_random
 from railflow.solver.heuristics.exchange import exchange
 from railflow.solver.heuristics.greedy import cleared, repair
 from railflow.solver.heuristics.negotiation import Negotiation
-from railflow.solver.heuristics.neighbourhood_search import combine, improve
-from railflow.solver.heuristics.repacking import Packing, vary_routes
+from railflow.solver.heuristics.neighbourhood_search import cross, improve
+from railflow.solver.heuristics.repacking import Repacker, add_varied_routes
 from railflow.solver.options import Options
-from railflow.solver.parameters.patience import BRIEF, Stall
-from railflow.solver.proof.enumeration import Effort, prove
-from railflow.solver.relaxation.column_generation import Dual, Relaxation
+from railflow.solver.parameters.patience import Patience, Stall
+from railflow.solver.parameters.search import Effort
+from railflow.solver.proof.enumeration import prove
+from railflow.solver.relaxation.column_generation import ColumnGeneration
+from railflow.solver.relaxation.dual import Dual
+from railflow.solver.relaxation.master import MasterProblem
 from railflow.solver.watch import Watch
 
 log = logging.getLogger(__name__)
 
-FEW_SECTIONS = 600
-QUICK = Effort(steps=50_000, variables=400, nodes=100)
-PATIENT = Effort(steps=300_000, variables=1_000, nodes=3_000)
-THOROUGH = Effort(steps=5_000_000, variables=100_000, nodes=None)
-SIZES = 50, 90, 50, 90, 90, 150  # of the neighbourhoods, in turn while nothing improves
-REPACKED_ITEMS = 5000
-GRACE = 0.5  # seconds that a repair gets in any case
+GRACE = 0.5
+QUICK = None
+
+Until = Callable[[], bool]
 
 
 class Search:
-    """Improves the incumbent, and narrows its `slack`: how much better a plan could be."""
+    """Improves the incumbent, and narrows its `gap`: how much cheaper a plan could be."""
+
+    measure = CostGap
 
     def __init__(
         self,
@@ -48,217 +54,266 @@ class Search:
         watch: Watch,
         report: Callable[[str], None],
     ) -> None:
-        self.problem, self.best, self.options, self.watch = problem, best, options, watch
-        self.report = report
-        # With capacity for free, each lot would take its cheapest route or none.
-        floor = np.minimum(problem.cost[problem.direct], problem.cost[problem.drop])
-        stays = problem.fits(problem.stay, problem.room)
-        floor = np.where(stays, np.minimum(floor, problem.cost[problem.stay]), floor)
-        self.dual = Dual(np.zeros(len(problem.room)), floor)
-        self.relaxation = Relaxation(problem, best.choice, best.aims.dearest(problem), watch)
-        self.patience = problem.parameters.patience
-        self.random = np.random.default_rng(problem.parameters.seed)
-        self._judged, self._slack = best.choice, self.dual.slack(problem, best.choice)
+        self.problem = problem
+        self.best = best
+        self.watch = watch
+        self._stated_gap = options.gap
+        self._report = report
+        self._parameters = problem.parameters.search
+        self._patience = problem.parameters.patience
+        self._random = np.random.default_rng(problem.parameters.seed)
+        self._gap = self.measure(problem, best)
+        self._master = MasterProblem(problem, best.choice, best.aims.dearest(problem), watch)
+        self._lp = ColumnGeneration(self._master)
+        self._repacker: Repacker | None = None
+        self._idle_neighbourhoods = 0
+
+    @property
+    def gap(self) -> float:
+        return self._gap.value
 
     @property
     def slack(self) -> float:
-        choice = self.best.choice
-        if choice is not self._judged:
-            gain = (self._judged - choice).total(self.problem.cost)
-            kept = self._slack - gain + 1e-14 * abs(gain)
-            self._judged, self._slack = choice, min(kept, self.dual.slack(self.problem, choice))
-        return 0.0 if self._slack <= self._noise() else self._slack
-
-    def _noise(self) -> float:
-        """A slack that is only rounding, where the plan's own cost gives no measure."""
-        hauls, penalties = self.best.aims.todays_hauls, self.best.aims.penalties
-        return 0.0 if self.best.money_scale > 1e-12 * hauls else 1e-12 * (hauls + penalties)
+        return self.gap
 
     @property
-    def one_knapsack(self) -> bool:
-        return int(np.count_nonzero(np.delete(self.dual.prices, self.problem.lost_row))) <= 1
+    def dual(self) -> Dual:
+        return self._gap.dual
+
+    def prove(self, _: object) -> None:
+        self.prove_briefly()
 
     @property
-    def few(self) -> bool:
-        return len(self.problem) <= FEW_ITEMS
+    def prices(self) -> Array:
+        """Of each row, from the best bound."""
+        return self._gap.dual.prices
 
     @property
     def small(self) -> bool:
         """Is a proof of optimality to be expected?"""
-        return (self.few or self.one_knapsack) and len(self.problem.skeleton) <= FEW_SECTIONS
-
-    @property
-    def gap(self) -> float:
-        if self.options.gap is not None:
-            return self.options.gap
-        return 0 if self.small or self.few else self.patience.gap
+        few_sections = len(self.problem.skeleton) <= self._parameters.few_sections
+        return few_sections and (self._has_few_items or self._is_one_knapsack)
 
     @property
     def enough(self) -> float:
-        """The slack at which the search may stop."""
-        money = self.best.money_scale
-        if self.options.gap:
-            return max(self.gap, PROVEN / 2) * money
-        return max(
-            self.gap * min(money, self.problem.cost_scale(self.best.choice)), PROVEN / 2 * money
-        )
+        """The gap at which the search may stop."""
+        return self._gap.allowed(self._relative_aim, stated=bool(self._stated_gap))
 
     @property
     def near_enough(self) -> bool:
-        return self.slack <= self.enough
+        return self.gap <= self.enough
 
     def done(self) -> bool:
         return self.near_enough or self.watch.expired()
 
     def find_bound(self) -> None:
-        precision = 0 if self.few or self.options.gap == 0 else self.patience.gap / 2
-        if not self.slack or self.watch.expired():
+        """Solve the LP over all routes."""
+        if not self.gap or self.watch.expired():
             return
-        least = self.dual.slack(self.problem, self.best.choice)
-        with self.watch.share(0.65):
-            for dual in self.relaxation.rounds(precision):
-                if dual and (slack := dual.slack(self.problem, self.best.choice)) < least:
-                    self.dual, least = dual, slack
-                self.offer("bound", self.best.choice, least)
+        is_exact = self._has_few_items or self._stated_gap == 0
+        precision = 0 if is_exact else self._patience.lp_precision
+        with self.watch.share(self._parameters.bound_time):
+            for dual in self._lp.rounds(precision):
+                if dual:
+                    self._gap.offer_dual(dual)
+                self._tell("bound")
 
     def round_off(self) -> None:
-        """The first good plan. Even after Ctrl-C, the LP as it stands rounds to a fair one."""
-        can_balance = self.relaxation.large and (self.watch.left or self.watch.interrupted)
-        if not self.near_enough and (can_balance or self.relaxation.cost < math.inf):
-            with self.watch.share(0.5 if self.relaxation.rough else 0.85):
-                found = dive(self.relaxation)
-            self.offer("rounding", self._repaired(found))
-        if not self.done():
-            self._share_routes()
-            if self.one_knapsack:
-                self.offer("rounding", exchange(self.problem, self.best.choice, self.dual))
-        self.prove(QUICK)
-        self.negotiate()
-        self.improve(BRIEF)
+        """Go from the LP to the first good plan."""
+        self._dive()
+        self._share_routes()
+        self._exchange()
+        if self.small or self._has_few_items:
+            self.prove_briefly()
+        self._negotiate(self._patience.levels[0])
+        for _ in self._turns(self._parameters.first_polish, self.done):
+            self._search_neighbourhoods()
+        if not (self.small or self._has_few_items):
+            self.prove_briefly()
 
-    def persevere(self, until: Callable[[], bool] | None = None) -> None:
-        with self.watch.share(0.85):
-            self.repack(until)
-        with self.watch.share(0.65):
-            self.restart(until)
-        if not self.small:
-            self.improve(self.patience.improving, until)
+    def persevere(self, until: Until | None = None) -> None:
+        """Let the heuristics take turns, with each level of patience up to that asked for."""
+        until = until or self.done
+        parameters = self._parameters
+        rounds = parameters.neighbourhood_rounds + len(self.problem) // parameters.items_a_round
+        rounds = 0 if self.small else min(rounds, parameters.most_neighbourhood_rounds)
+        for level in self._patience.levels:
+            if level is not self._patience.levels[0] and not until():
+                self._negotiate(level)
+            for _ in self._turns(level.stall, until):
+                for _ in range(rounds):
+                    if not until():
+                        self._search_neighbourhoods()
+                if not until():
+                    self._repack()
+                if not until():
+                    self._restart(level)
 
-    def improve(self, stall: Stall, until: Callable[[], bool] | None = None) -> None:
-        for idle in self.rounds(stall, until):
-            size, choice = SIZES[idle % len(SIZES)], self.best.choice
-            found = improve(self.problem, choice, self.dual, size, self.random, self.watch)
-            self.offer("improving", found)
-
-    def negotiate(self) -> None:
-        """Make room for dropped freight, where the LP finds room for most of it."""
-        problem, choice = self.problem, self.best.choice
-        if problem.limits_moves or self.few or self.done():
-            return
-        dropped, by_lp = choice.on(problem.drop), self.relaxation.solution.on(problem.drop)
-        penalty = problem.cost[problem.drop] * ~problem.stranded
-        if 2 * by_lp @ penalty >= dropped @ penalty:
-            return
-        wanted = problem.drop[(dropped > 0) & (by_lp < 0.5)]
-        negotiation = Negotiation(
-            problem, choice, self.relaxation.prices, Random(problem.parameters.seed)
-        )
-        with self.watch.share(0.85):
-            found = negotiation.run(wanted, self.patience.negotiating, self.watch)
-        self.offer("negotiating", self._repaired(cleared(problem, found)))
-
-    def repack(self, until: Callable[[], bool] | None) -> None:
-        """Gather the scraps of room, while freight is dropped that they might serve."""
-        problem, choice = self.problem, self.best.choice
-        if problem.limits_moves or len(problem) > REPACKED_ITEMS or (until or self.done)():
-            return
-        wants_to_run = problem.cost[problem.direct] < problem.cost[problem.drop]
-        if not (choice.on(problem.drop) * wants_to_run).any():
-            return
-        vary_routes(problem, choice, self.dual.prices, self.watch)
-        packing = Packing(problem, choice, self.dual.prices, Random(problem.parameters.seed))
-        for _ in self.rounds(self.patience.restarting, until):
-            self.offer("repacking", packing.cool(self.slack, self.watch))
-            if not packing.promising:
-                return
-
-    def restart(self, until: Callable[[], bool] | None) -> None:
-        """Dive anew while the gap is wide: no small change undoes a heavy shipment's bad place."""
-        problem = self.problem
-        for _ in self.rounds(self.patience.restarting, until):
-            if self.slack <= self.patience.restart_gap * problem.cost_scale(self.best.choice):
-                return
-            found = self._repaired(dive_at_random(self.relaxation, self.best.choice, self.random))
-            if not self.watch.expired():
-                found = improve(problem, found, self.dual, SIZES[0], self.random, self.watch)
-            self.offer("restarting", combine(problem, self.best.choice, found, self.watch))
-
-    def rounds(self, stall: Stall, until: Callable[[], bool] | None) -> Iterator[int]:
-        """Go on until the search is done or has stalled; yield the number of idle rounds."""
-        idle, mark = 0, self.slack
-        while not (until or self.done)() and idle < stall.rounds:
-            yield idle
-            idle += 1
-            if self.slack < (1 - stall.progress) * mark:
-                idle, mark = 0, self.slack
+    def prove_briefly(self) -> None:
+        self._prove(self._parameters.brief_proof)
 
     def prove_at_length(self) -> None:
-        if self.small or self.options.gap == 0:
-            self.prove(THOROUGH)
-        elif self.patience.proves or self.few:
-            self.prove(PATIENT)
+        if self.small or self._stated_gap == 0:
+            self._prove(self._parameters.full_proof)
+        elif self._patience.proves or self._has_few_items:
+            self._prove(self._parameters.patient_proof)
 
-    def prove(self, effort: Effort) -> None:
-        while not self.done():
-            self.report("proving")
-            choice, before = self.best.choice, self.slack
-            gap = self.enough / 2 if self.gap else 0
-            self.offer("proving", *prove(self.problem, choice, self.dual, effort, gap, self.watch))
-            # After a vast gain, only the rounding of that gain may be in the way of the proof.
-            if self.best.choice is choice or self.slack > 1e-6 * before:
-                return
-
-    def offer(self, phase: str, choice: Choice, slack: float = math.inf) -> None:
-        """Take a choice if it is better, and what is proven about it."""
-        self.best.offer(choice)
-        if slack < math.inf:
-            worse = (self.best.choice - choice).total(self.problem.cost)
-            self._slack = max(0.0, min(self.slack, slack + worse))
-        seconds = time.monotonic() - self.watch.started
-        log.info("%7.2f s  %s: at most %.6g left to gain", seconds, phase, self.slack)
-        self.report(phase)
-
-    def _repaired(self, choice: Choice) -> Choice:
-        return repair(self.best.aims.blend, choice, self.watch.with_grace(GRACE))
+    def _dive(self) -> None:
+        """Even after Ctrl-C, the LP as it stands rounds to a fair plan."""
+        master = self._master
+        can_balance = master.large and (self.watch.left or self.watch.interrupted)
+        is_solved = master.cost < np.inf
+        if self.near_enough or not (can_balance or is_solved) or self._skips("diving"):
+            return
+        parameters = self._parameters
+        with self.watch.share(parameters.balancing_time if master.rough else parameters.dive_time):
+            found = dive(self._lp)
+        self._offer("rounding", self._repaired(found))
 
     def _share_routes(self) -> None:
-        """Offer each new route of the plan to all items of its lane.
+        """Offer new routes of the plan to all items of their lane.
 
         Pricing adds only what is better, and so never a route that is just as good.
         """
-        problem, columns = self.problem, self.best.choice.columns
-        moved = columns[problem.moves(columns)]
-        lanes = pd.DataFrame({"lane": problem.lane, "item": np.arange(len(problem))})
-        used = {
-            "lane": problem.lane[problem.columns.item[moved]],
-            "route": problem.columns.route[moved],
-        }
-        offers = lanes.merge(pd.DataFrame(used).drop_duplicates().groupby("lane").head(3))
+        if self.done() or self._skips("sharing"):
+            return
+        problem = self.problem
+        moved = self.best.choice.columns[problem.moves(self.best.choice.columns)]
+        lanes = problem.lane[problem.columns.item[moved]]
+        used = pd.DataFrame({"lane": lanes, "route": problem.columns.route[moved]})
+        used = used.drop_duplicates().groupby("lane").head(self._parameters.shared_routes)
+        offers = pd.DataFrame({"lane": problem.lane, "item": np.arange(len(problem))}).merge(used)
         problem.add(offers["item"].to_numpy(), offers["route"].to_numpy())
+
+    def _exchange(self) -> None:
+        if self._is_one_knapsack and not self.done() and not self._skips("exchange"):
+            self._offer("exchanging", exchange(self.problem, self.best.choice, self._gap.dual))
+
+    def _negotiate(self, patience: Patience) -> None:
+        """Make room for dropped freight, where the LP finds room for most of it."""
+        problem = self.problem
+        if problem.limits_moves or self._has_few_items or self.done() or self._skips("negotiation"):
+            return
+        dropped = self.best.choice.on(problem.drop)
+        dropped_by_lp = self._master.solution.on(problem.drop)
+        penalty = np.where(problem.stranded, 0.0, problem.cost[problem.drop])
+        served_by_lp = (dropped - dropped_by_lp) @ penalty
+        if served_by_lp <= problem.parameters.negotiation.served_by_lp * (dropped @ penalty):
+            return
+        wanted = problem.drop[(dropped > 0) & (np.round(dropped_by_lp) == 0)]
+        negotiation = Negotiation(problem, self.best.choice, self._master.prices, self._dice())
+        with self.watch.share(self._parameters.negotiation_time):
+            found = negotiation.run(wanted, patience.negotiating, self.watch)
+        self._offer("negotiating", self._repaired(cleared(problem, found)))
+
+    def _search_neighbourhoods(self) -> None:
+        """One round. The neighbourhoods grow for as long as they gain little."""
+        if self._skips("neighbourhoods"):
+            return
+        sizes = self.problem.parameters.neighbourhoods.sizes
+        size = sizes[self._idle_neighbourhoods % len(sizes)]
+        gap_before = self.gap
+        self._offer("improving", self._improved(self.best.choice, size))
+        is_idle = self.gap >= (1 - self._parameters.first_polish.progress) * gap_before
+        self._idle_neighbourhoods = self._idle_neighbourhoods + 1 if is_idle else 0
+
+    def _repack(self) -> None:
+        """One cooling, while freight is dropped that the scraps of room might serve."""
+        problem = self.problem
+        if self._repacker is None:
+            too_many = len(problem) > problem.parameters.repacking.most_items
+            if too_many or problem.limits_moves or self._skips("repacking"):
+                return
+            wants_to_run = problem.cost[problem.direct] < problem.cost[problem.drop]
+            if not self.best.choice.on(problem.drop[wants_to_run]).any():
+                return
+            add_varied_routes(problem, self.best.choice, self.prices, self.watch)
+            self._repacker = Repacker(problem, self.best.choice, self.prices, self._dice())
+        elif not self._repacker.promising:
+            return
+        self._offer("repacking", self._repacker.cool(self.gap, self.watch))
+
+    def _restart(self, patience: Patience) -> None:
+        """Dive anew while the gap is wide: no small change undoes a heavy shipment's bad place."""
+        problem = self.problem
+        is_narrow = self.gap <= patience.restart_gap * problem.cost_scale(self.best.choice)
+        if is_narrow or self._skips("restarts"):
+            return
+        found = dive_at_random(self._lp, self.best.choice, self._random)
+        if self.watch.expired():
+            return
+        found = self._improved(self._repaired(found), problem.parameters.neighbourhoods.sizes[0])
+        self._offer("restarting", cross(problem, self.best.choice, found, self.watch))
+
+    def _prove(self, effort: Effort) -> None:
+        while not self.done() and not self._skips("proof"):
+            self._report("proving")
+            start = self.best.choice
+            gap_before = self.gap
+            aim = self.enough / 2 if self._relative_aim else 0
+            found, gap = prove(self.problem, start, self._gap.dual, effort, aim, self.watch)
+            self.best.offer(found)
+            self._gap.narrow(found, gap)
+            self._tell("proving")
+            # After a vast gain, only the rounding of that gain may be in the way of the proof.
+            if self.best.choice is start or self.gap > self._parameters.vast_gain * gap_before:
+                return
+
+    def _turns(self, stall: Stall, until: Until) -> Iterator[None]:
+        """Go on until the search is done, or has stalled."""
+        idle = 0
+        gap_at_last_progress = self.gap
+        while idle < stall.rounds and not until():
+            yield
+            idle += 1
+            if self.gap < (1 - stall.progress) * gap_at_last_progress:
+                idle = 0
+                gap_at_last_progress = self.gap
+
+    def _improved(self, choice: Choice, size: int) -> Choice:
+        return improve(self.problem, choice, self._gap.dual, size, self._random, self.watch)
+
+    def _repaired(self, choice: Choice) -> Choice:
+        grace = self.problem.parameters.greedy.repair_grace
+        return repair(self.best.aims.blend, choice, self.watch.with_grace(grace))
+
+    def _offer(self, phase: str, choice: Choice) -> None:
+        self.best.offer(choice)
+        self._tell(phase)
+
+    def _tell(self, phase: str) -> None:
+        if log.isEnabledFor(logging.INFO):
+            seconds = time.monotonic() - self.watch.started
+            value = self.best.choice.total(self.problem.cost)
+            figures = f"best {value:,.2f}, bound {value - self.gap:,.2f} {self._gap.unit}"
+            columns = len(self.problem.columns)
+            log.info(f"{seconds:7.2f} s  {phase:<12}{figures}; {columns:,} columns")
+        self._report(phase)
+
+    def _skips(self, stage: str) -> bool:
+        return stage in self._parameters.without
+
+    def _dice(self) -> Random:
+        """For a stage that draws one number at a time, which NumPy does slowly."""
+        return Random(int(self._random.integers(2**32)))
+
+    @property
+    def _has_few_items(self) -> bool:
+        return len(self.problem) <= self._parameters.few_items
+
+    @property
+    def _is_one_knapsack(self) -> bool:
+        return int(np.count_nonzero(np.delete(self.prices, self.problem.lost_row))) <= 1
+
+    @property
+    def _relative_aim(self) -> float:
+        """The relative gap at which the search may stop."""
+        if self._stated_gap is not None:
+            return self._stated_gap
+        return 0 if self.small or self._has_few_items else self._patience.gap
 
 
 class ServiceSearch(Search):
-    """The search for the fewest firm tons dropped. Its slack is in tons."""
+    """The search for the fewest firm tons dropped. Its gap is in tons."""
 
-    @property
-    def slack(self) -> float:
-        """Every plan drops a sum of lots, so a slack short of their common step is none."""
-        slack, step = super().slack, common_step(self.problem.tons[self.problem.firm])
-        return min(slack, math.floor(slack / step + 1e-6) * step) if step else slack
-
-    def _noise(self) -> float:
-        return 20 * self.problem.tolerance[self.problem.lost_row]
-
-    @property
-    def enough(self) -> float:
-        return self.gap * self.best.lost
+    measure = ServiceGap

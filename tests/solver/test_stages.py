@@ -14,20 +14,24 @@ from scipy.sparse import eye_array, kron
 
 import railflow
 from railflow.model.costs import Costs
+from railflow.solver import parameters
 from railflow.solver.formulation.aims import Aims
 from railflow.solver.formulation.columns import Choice
 from railflow.solver.formulation.problem import Problem
 from railflow.solver.heuristics.greedy import cleared, greedy
 from railflow.solver.heuristics.negotiation import Negotiation
-from railflow.solver.heuristics.repacking import Packing, vary_routes
+from railflow.solver.heuristics.repacking import Repacker, add_varied_routes
 from railflow.solver.options import Options
-from railflow.solver.relaxation import column_generation as relaxation
+from railflow.solver.parameters.relaxation import MasterParameters
+from railflow.solver.relaxation.column_generation import ColumnGeneration
+from railflow.solver.relaxation.master import MasterProblem
 from railflow.solver.watch import Watch
 
 
 @pytest.fixture
 def always_large(monkeypatch):
-    monkeypatch.setattr(relaxation, "SIMPLEX_ITEMS", 0)
+    smoothed = parameters.Parameters(master=MasterParameters(simplex_items=0))
+    monkeypatch.setattr(parameters, "DEFAULTS", smoothed)
 
 
 def packed_grid(seed, side, flows, volumes, spare=0.0):
@@ -90,9 +94,9 @@ def test_a_smoothed_lp_leads_to_the_optimum_of_brute_force(seed, always_large):
 def test_a_smoothed_bound_is_just_under_the_arc_flow_lp(seed, always_large):
     links, shipments = packed_grid(seed, 5, 1500, range(1, 9), spare=0.02)
     problem, choice = first_plan(railflow.from_frames(links, shipments, unit_cost=1))
-    lp = relaxation.Relaxation(problem, choice, 1e6, Watch(60))
-    duals = [dual for dual in lp.rounds(1e-4) if dual]
-    bound = max(dual.floor @ problem.count - dual.prices @ problem.room for dual in duals)
+    lp = MasterProblem(problem, choice, 1e6, Watch(60))
+    duals = [dual for dual in ColumnGeneration(lp).rounds(1e-4) if dual]
+    bound = max(dual.least_value @ problem.count - dual.prices @ problem.room for dual in duals)
     best = arc_flow_optimum(links.assign(capacity=np.floor(links["capacity"])), shipments)
     assert lp.large and 0.999 * best < bound <= best * (1 + 1e-9)
 
@@ -120,6 +124,6 @@ def test_repacking_fills_parallel_links_to_the_ton(seed):
     shipments = pd.DataFrame({"origin": "A", "destination": "B", "volume": volumes})
     problem, choice = first_plan(railflow.from_frames(links.assign(capacity=capacities), shipments))
     prices, watch = 0 * problem.room, Watch(60)
-    vary_routes(problem, choice, prices, watch)
-    found = Packing(problem, choice, prices, rng).cool(0, watch)
+    add_varied_routes(problem, choice, prices, watch)
+    found = Repacker(problem, choice, prices, rng).cool(0, watch)
     assert problem.holds(found) and dropped(problem, found) == 0 < dropped(problem, choice)

@@ -1,93 +1,149 @@
-"""From the LP to whole lots: settle the heavy ones, and let the light ones fill the gaps."""
+"""Diving: from the LP's solution to whole lots.
+
+Each level fixes the heaviest lots on their LP routes, and solves the LP again for the others. The
+lighter lots can then still fill the gaps that rounding has left.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from railflow.model.routes import Array
+from railflow.model.tolerances import INTEGRALITY
 from railflow.solver.formulation.columns import Choice, least_of_each
-from railflow.solver.formulation.problem import Problem
-from railflow.solver.heuristics.greedy import cleared, take_what_fits
-from railflow.solver.relaxation.column_generation import Relaxation
-
-LOOK = 0.3  # the share of a later dive's stages that search for routes; most are known by then
-PRECISION = 1e-4  # of the LPs on the way down
-SWEEPS, MARGIN = 30, 4  # of balancing, and the average lots that it leaves room for on each row
+from railflow.solver.heuristics.greedy import cleared
+from railflow.solver.heuristics.rerouting import take_what_fits
+from railflow.solver.relaxation.column_generation import ColumnGeneration
 
 
-def dive(root: Relaxation) -> Choice:
-    """A choice near the relaxation's solution."""
-    if root.rough:  # its stages would settle lots where they do not belong
-        relaxation = root.copy()
-        relaxation.balance(SWEEPS, MARGIN * root.problem.size.mean())
-        return cleared(root.problem, relaxation.solution)
-    return _descend(root.copy(), Choice.of(np.empty(0, int), np.empty(0)), 0.5, None)
+def dive(root: ColumnGeneration) -> Choice:
+    """A choice near the solution of the LP, which itself stays as it is."""
+    problem = root.master.problem
+    parameters = problem.parameters.diving
+    if root.master.rough:
+        # Levels would fix lots where they do not belong. Balancing gives whole lots at once.
+        master = root.master.copy()
+        margin = parameters.balancing_margin * problem.size.mean()
+        master.balance(parameters.balancing_sweeps, margin)
+        return cleared(problem, master.solution)
+    random = np.random.default_rng(problem.parameters.seed)
+    return _Dive(root, parameters.step, random, at_random=False).descend()
 
 
-def dive_at_random(root: Relaxation, choice: Choice, random: np.random.Generator) -> Choice:
-    """Another such choice. Half of the time, the heaviest lots stay as in `choice`."""
-    problem, relaxation = root.problem, root.copy()
-    heavy = (
-        np.quantile(problem.size, random.uniform(0.6, 0.95)) if random.random() < 0.5 else np.inf
-    )
-    kept = choice.where(problem.size[problem.columns.item[choice.columns]] > heavy)
-    if len(kept.columns):
-        relaxation.fix(kept)
-        relaxation.refresh(PRECISION)
-    return _descend(relaxation, kept, random.uniform(0.5, 0.85), random)
+def dive_at_random(root: ColumnGeneration, best: Choice, random: np.random.Generator) -> Choice:
+    """Another such choice, by randomised rounding. The heaviest lots may stay as in `best`."""
+    problem = root.master.problem
+    parameters = problem.parameters.diving
+    descent = _Dive(root, random.uniform(*parameters.random_steps), random, at_random=True)
+    if random.random() < parameters.keeping_chance:
+        heavy = np.quantile(problem.size, random.uniform(*parameters.keeping_quantiles))
+        kept = best.where(problem.size[problem.columns.item[best.columns]] > heavy)
+        if len(kept.columns):
+            descent.fix(kept, with_pricing=True)
+    return descent.descend()
 
 
-def _descend(
-    relaxation: Relaxation, settled: Choice, step: float, random: np.random.Generator | None
-) -> Choice:
-    """Each stage settles the lots down to `step` times the heaviest split one.
+@dataclass(frozen=True)
+class _Rounding:
+    """The LP's solution in whole lots. The arrays are by entry, and a column may have two."""
 
-    In a large LP it settles the heavier half. What finds no room in the end is dropped.
-    """
-    problem, left = relaxation.problem, relaxation.left
-    while left.any():
-        columns, lots, split = _rounded(relaxation, random)
-        item = problem.columns.item[columns]
-        size, last = problem.size[item], relaxation.watch.expired() or not split.any()
-        heavy = size >= (0 if last else step * size[split].max())
-        if relaxation.large and not last:
-            heavy = _heavier_half(problem, relaxation.left)[item]
-        batch = np.flatnonzero(heavy)
-        batch = batch[np.lexsort((-size[batch], split[batch]))]
-        room, sources = relaxation.room.copy(), problem.drop[item[batch]]
-        taken = take_what_fits(problem, sources, columns[batch], lots[batch], room)
-        stage = Choice.of(columns[batch], taken)
-        settled, left = settled + stage, left - np.bincount(item[batch], taken, len(left))
-        if last or not taken.any():
-            break
-        relaxation.fix(stage)
-        with relaxation.watch.share(0.4):  # the later stages are smaller, and matter as much
-            relaxation.refresh(PRECISION, random is None or random.random() < LOOK)
-    return settled + Choice(problem.drop, left)
+    columns: Array
+    lots: Array
+    was_split: Array  # is it one lot that the LP had split?
 
 
-def _heavier_half(problem: Problem, left: Array) -> Array:
-    items = np.flatnonzero(left)
-    heavy = np.zeros(len(left), bool)
-    heavy[items[np.argsort(problem.size[items], kind="stable")[len(items) // 2 :]]] = True
-    return heavy
+class _Dive:
+    """One descent, on a copy of the master problem."""
 
+    def __init__(
+        self, root: ColumnGeneration, step: float, random: np.random.Generator, at_random: bool
+    ) -> None:
+        self._root = root
+        self._master = root.master.copy()
+        self._problem = root.master.problem
+        self._parameters = self._problem.parameters.diving
+        self._step = step
+        self._random = random
+        self._at_random = at_random
+        self._fixed = Choice(np.empty(0, int), np.empty(0))
 
-def _rounded(
-    relaxation: Relaxation, random: np.random.Generator | None
-) -> tuple[Array, Array, Array]:
-    """Columns, their lots, and whether those are a split lot made whole.
+    def fix(self, lots: Choice, with_pricing: bool) -> None:
+        """Settle these lots, and solve the LP for the others."""
+        self._fixed += lots
+        self._master.fix(lots)
+        with self._master.watch.share(self._parameters.level_time):
+            self._root.reoptimise(self._master, self._parameters.precision, with_pricing)
 
-    Of each item's fractions the largest becomes a lot, or one that is drawn by its size.
-    """
-    solution, problem = relaxation.solution, relaxation.problem
-    whole = np.floor(solution.lots + 1e-6)
-    fractions = np.flatnonzero(solution.lots - whole > 1e-6)
-    fraction = (solution.lots - whole)[fractions]
-    rank = random.exponential(size=len(fraction)) / fraction**2 if random else -fraction
-    if relaxation.large:  # so many are split that any bias would add up
-        rank = (random or np.random.default_rng(0)).exponential(size=len(fraction)) / fraction
-    drawn = least_of_each(problem.columns.item[solution.columns[fractions]], rank, len(problem))[1]
-    placed = np.bincount(problem.columns.item[solution.columns], whole, len(problem))
-    up = solution.columns[fractions[drawn[(drawn >= 0) & (placed < relaxation.left)]]]
-    columns = np.append(solution.columns[whole > 0], up)
-    split = np.arange(len(columns)) >= len(columns) - len(up)
-    return columns, np.append(whole[whole > 0], np.ones(len(up))), split
+    def descend(self) -> Choice:
+        """Fix level after level. What finds no room in the end is dropped."""
+        problem = self._problem
+        while self._master.open_count.any():
+            rounding = self._round()
+            is_last = self._master.watch.expired() or not rounding.was_split.any()
+            entries = np.arange(len(rounding.columns)) if is_last else self._heaviest(rounding)
+            level = self._those_that_fit(rounding, entries)
+            if is_last or not len(level.columns):
+                self._fixed += level
+                break
+            skips_pricing = (
+                self._at_random and self._random.random() >= self._parameters.random_pricing
+            )
+            self.fix(level, with_pricing=not skips_pricing)
+        item = problem.columns.item[self._fixed.columns]
+        unplaced = problem.count - np.bincount(item, self._fixed.lots, len(problem))
+        return self._fixed + Choice(problem.drop, unplaced)
+
+    def _round(self) -> _Rounding:
+        """Keep the whole lots of each column, and make one of each item's fractions a lot."""
+        problem = self._problem
+        solution = self._master.solution
+        item = problem.columns.item[solution.columns]
+        whole = np.floor(solution.lots + INTEGRALITY)
+        split = np.flatnonzero(solution.lots - whole > INTEGRALITY)
+        rank = self._rank(solution.lots[split] - whole[split])
+        _, first_by_item = least_of_each(item[split], rank, len(problem))
+        has_lots_left = np.bincount(item, whole, len(problem)) < self._master.open_count
+        rounded_up = split[first_by_item[(first_by_item >= 0) & has_lots_left]]
+        kept = np.flatnonzero(whole)
+        return _Rounding(
+            columns=solution.columns[np.append(kept, rounded_up)],
+            lots=np.append(whole[kept], np.ones(len(rounded_up))),
+            was_split=np.repeat([False, True], [len(kept), len(rounded_up)]),
+        )
+
+    def _rank(self, fraction: Array) -> Array:
+        """Of each item's fractions, that of the least rank is rounded up.
+
+        Among exponential draws divided by weights, each is the least with a chance in proportion
+        to its weight.
+        """
+        if self._master.large:  # so many lots are split that any bias would add up
+            return self._random.exponential(size=len(fraction)) / fraction
+        if self._at_random:
+            weight = fraction**self._parameters.random_bias
+            return self._random.exponential(size=len(fraction)) / weight
+        return -fraction
+
+    def _heaviest(self, rounding: _Rounding) -> Array:
+        """The entries that this level fixes. In a large LP, those of half the open items."""
+        problem = self._problem
+        item = problem.columns.item[rounding.columns]
+        if self._master.large:
+            open_items = np.flatnonzero(self._master.open_count)
+            lightest_first = open_items[np.argsort(problem.size[open_items], kind="stable")]
+            is_heavy = np.zeros(len(problem), bool)
+            is_heavy[lightest_first[len(open_items) // 2 :]] = True
+            return np.flatnonzero(is_heavy[item])
+        size = problem.size[item]
+        return np.flatnonzero(size >= self._step * size[rounding.was_split].max())
+
+    def _those_that_fit(self, rounding: _Rounding, entries: Array) -> Choice:
+        """The lots that the LP had whole come first, and then the heaviest."""
+        problem = self._problem
+        size = problem.size[problem.columns.item[rounding.columns[entries]]]
+        entries = entries[np.lexsort((-size, rounding.was_split[entries]))]
+        columns = rounding.columns[entries]
+        sources = problem.drop[problem.columns.item[columns]]
+        room = self._master.room.copy()
+        taken = take_what_fits(problem, sources, columns, rounding.lots[entries], room)
+        return Choice.of(columns, taken)

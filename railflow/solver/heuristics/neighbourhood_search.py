@@ -1,4 +1,11 @@
-"""Improvement by small knapsacks, around the links and shipments where the plan loses most."""
+"""Large neighbourhood search: `milp` improves a plan in a few of its columns at a time.
+
+A plan's gap is exactly the reduced costs of its lots plus the price of the room that it leaves
+unused. Each neighbourhood starts at one of these losses, drawn by its size. It holds columns that
+trade room among a few rows there, and do little harm to the other rows.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -8,15 +15,8 @@ from railflow.solver.formulation.columns import Choice, least_of_each
 from railflow.solver.formulation.problem import Problem
 from railflow.solver.milp.highs import solve_briefly
 from railflow.solver.milp.scipy_calls import improve_by_milp
-from railflow.solver.relaxation.column_generation import Dual
+from railflow.solver.relaxation.dual import Dual
 from railflow.solver.watch import Watch
-
-AT_ONCE = 2  # fixed, so that the plan does not depend on the number of cores
-CANDIDATES = 12_000
-DIFFERENCES = 500  # the most between two choices that `combine` hands to HiGHS
-GROWTH = 3  # how often a neighbourhood may take in more rows
-DISTURBING = 0.15  # of the price of the tons that a column shifts on rows outside
-OVERFILLING = 0.1  # of the loss at stake, for each row outside that has no room for a column
 
 
 def improve(
@@ -28,16 +28,17 @@ def improve(
     watch: Watch,
 ) -> Choice:
     """Solve a few neighbourhoods of about `size` columns, and keep what they gain."""
-    around = _Surroundings(problem, choice, dual, random)
-    neighbourhoods = [around.draw(size) for _ in range(AT_ONCE)]
-    return _solve(problem, choice, around.spare, neighbourhoods, watch)
+    candidates = _Candidates(problem, choice, dual, random)
+    count = problem.parameters.neighbourhoods.at_once
+    neighbourhoods = [candidates.draw_neighbourhood(size) for _ in range(count)]
+    return _solve(problem, choice, candidates.spare, neighbourhoods, watch)
 
 
-def combine(problem: Problem, one: Choice, other: Choice, watch: Watch) -> Choice:
-    """The better of two choices, with those parts of the worse that improve it."""
+def cross(problem: Problem, one: Choice, other: Choice, watch: Watch) -> Choice:
+    """Optimal crossover: the better of two choices, with those parts of the worse that gain."""
     better, worse = sorted((one, other), key=lambda choice: choice.total(problem.cost))
     columns = worse.columns[worse.lots > better.on(worse.columns)]
-    if len(columns) > DIFFERENCES:
+    if len(columns) > problem.parameters.neighbourhoods.most_differences:
         return better
     return _solve(problem, better, problem.spare(better), [columns], watch)
 
@@ -45,112 +46,166 @@ def combine(problem: Problem, one: Choice, other: Choice, watch: Watch) -> Choic
 def _solve(
     problem: Problem, choice: Choice, spare: Array, neighbourhoods: list[Array], watch: Watch
 ) -> Choice:
+    """Solve them side by side. The best change is made, and then each other that still fits."""
     parts = [problem.model(choice, columns, spare) for columns in neighbourhoods]
-    outcomes = solve_briefly(improve_by_milp, [model for model, _, _ in parts], watch)
-    gains = [
-        (model.gain(outcome.x), sources, targets, outcome.x - model.start)
-        for (model, sources, targets), outcome in zip(parts, outcomes, strict=True)
-    ]
-    for gain, *shift in sorted(gains, key=lambda each: -each[0]):
-        if gain > 0:
-            trial = choice.shifted(*shift)
-            if trial.lots.min() > 0 and problem.holds(trial):
-                choice = trial
+    results = solve_briefly(improve_by_milp, [model for model, _, _ in parts], watch)
+    changes = []
+    for (model, sources, targets), result in zip(parts, results, strict=True):
+        if (gain := model.gain(result.x)) > 0:
+            changes.append((gain, sources, targets, result.x - model.start))
+    for _, sources, targets, lots in sorted(changes, key=lambda change: -change[0]):
+        trial = choice.shifted(sources, targets, lots)
+        if trial.lots.min() > 0 and problem.holds(trial):
+            choice = trial
     return choice
 
 
-class _Surroundings:
-    """Where a choice loses against the bound, and the columns that might mend that."""
+@dataclass(frozen=True)
+class _Focus:
+    """The loss that a neighbourhood is to mend."""
 
-    def __init__(self, problem: Problem, choice: Choice, dual: Dual, random: np.random.Generator):
-        self.problem, self.choice, self.dual, self.random = problem, choice, dual, random
+    loss: float
+    rows: Array  # a mask: the row with unused room, or the rows in a better route's way
+    wanted: Array  # the better columns of an item that is badly placed; none for unused room
+
+
+class _Candidates:
+    """The columns that might improve a choice, each as a shift of one lot from its item's worst."""
+
+    def __init__(
+        self, problem: Problem, choice: Choice, dual: Dual, random: np.random.Generator
+    ) -> None:
+        self._problem = problem
+        self._parameters = problem.parameters.neighbourhoods
+        self._dual = dual
+        self._random = random
         self.spare = problem.spare(choice)
-        owner, columns = problem.columns.item, np.arange(len(problem.columns))
-        above = problem.value(columns, dual.prices) - dual.floor[owner]
-        losses = above[choice.columns].clip(0) * choice.lots
-        self.loss = np.bincount(owner[choice.columns], losses, len(problem))
-        # Each item is seen from its worst column in use.
-        worst = least_of_each(owner[choice.columns], -above[choice.columns], len(problem))[1]
-        self.source = choice.columns[worst]
-        self.own = above[self.source] + dual.floor
-        gap = self.loss.sum() + dual.prices @ self.spare
-        columns = columns[(above < gap) & (columns != self.source[owner])]
-        extra = above[columns] - above[self.source[owner[columns]]]
-        nearest = np.argsort(extra, kind="stable")[:CANDIDATES]
-        nearest = nearest[problem.fits(columns[nearest], problem.room)]
-        self.columns, self.extra = columns[nearest], extra[nearest]
-        self.item = owner[self.columns]
-        self.saves = problem.cost[self.columns] < problem.cost[self.source[self.item]]
-        self.use = problem.shifts(self.source[self.item], self.columns)
-        self.overfills = self._marking(
-            self.use.data > (self.spare + problem.tolerance)[self.use.indices]
-        )
 
-    def draw(self, size: int) -> Array:
-        """Columns that trade room among a few rows and do little harm to the others."""
-        prices, random, overfills = self.dual.prices, self.random, self.overfills
-        wanted, inside, stake = self._seed()
-        blocked = inside & bool(len(wanted))
-        noise = np.exp(random.normal(size=len(self.problem)))[self.item]
-        shift, touches = abs(self.use), self._marking(self.use.data != 0)
-        for growth in range(random.integers(GROWTH + 1), -1, -1):
-            harm = shift @ (prices * np.where(inside, 1e-3, DISTURBING))
-            harm += OVERFILLING * stake * (overfills @ ~inside)
-            score = (np.maximum(self.extra, 0) + harm) * noise
-            near = np.flatnonzero((touches @ inside > 0) | self.saves)
-            near = near[np.argsort(score[near], kind="stable")]
-            if growth:
-                best = near[:size]
-                pull = touches[best].sum(axis=0) * prices
-                pull += overfills[best].sum(axis=0) * prices.mean()
-                inside[self._some(pull * ~inside, 3)] = True
-        chosen = [wanted, self.columns[near[:size]]]
-        for row in np.flatnonzero(blocked):
-            relief = near[(self.use @ (np.arange(len(inside)) == row) < 0)[near]]
-            chosen.append(self.columns[relief[: size // (2 * blocked.sum()) + 1]])
-        chosen.append(self._ways_round(inside, blocked, size // 3))
-        return np.concatenate(chosen)
+        item = problem.columns.item
+        reduced_cost = dual.reduced_costs(problem, np.arange(len(item)))
+        in_use = reduced_cost[choice.columns]
+        _, worst = least_of_each(item[choice.columns], -in_use, len(problem))
+        self._source_by_item = choice.columns[worst]
+        losses = in_use.clip(0) * choice.lots
+        self._loss_by_item = np.bincount(item[choice.columns], losses, len(problem))
+        self._loss_by_row = dual.prices * self.spare.clip(0)
 
-    def _seed(self) -> tuple[Array, Array, float]:
-        """An item's better columns and the rows in their way, or a row with dear room unused."""
-        inside = np.zeros(len(self.spare), bool)
-        losses = np.append(self.dual.prices * np.maximum(self.spare, 0), self.loss)
-        wanted = np.empty(0, int)
-        for seed in self._some(losses, 1):
-            if seed < len(inside):
-                inside[seed] = True
-            else:
-                better = np.flatnonzero((self.item == seed - len(inside)) & (self.extra < 0))
-                wanted = self.columns[better]
-                if len(better):
-                    inside = self.overfills[self.random.choice(better, 1)].sum(axis=0) > 0
-            return wanted, inside, losses[seed]
-        return wanted, inside, 0.0
+        # No better plan has a column whose reduced cost is above the whole gap.
+        gap = self._loss_by_item.sum() + self._loss_by_row.sum()
+        columns = np.flatnonzero(reduced_cost < gap)
+        columns = columns[columns != self._source_by_item[item[columns]]]
+        extra = reduced_cost[columns] - reduced_cost[self._source_by_item[item[columns]]]
+        least = np.argsort(extra, kind="stable")[: self._parameters.candidates]
+        least = least[problem.fits(columns[least], problem.room)]
 
-    def _ways_round(self, inside: Array, blocked: Array, count: int) -> Array:
-        """New routes for some users of the rows inside, over sections that have room already."""
-        problem, random, draws = self.problem, self.random, self.problem.rows.draws
-        in_the_way = draws @ (blocked if blocked.any() else inside)
-        routes = problem.columns.route[self.source]
-        items = self._some((problem.pool.total(routes, in_the_way) > 0) / problem.size, 2 * count)
-        prices = self.dual.prices * np.where(inside, random.uniform(0.7, 1.3, len(inside)), 1)
-        prices = draws @ (prices + (problem.aim.penalty / problem.size).max() * blocked)
+        # By candidate:
+        self._columns = columns[least]
+        self._item = item[self._columns]
+        self._extra = extra[least]  # in reduced cost
+        sources = self._source_by_item[self._item]
+        self._saves = problem.cost[self._columns] < problem.cost[sources]
+        # By candidate and row:
+        self._shifts = problem.shifts(sources, self._columns)
+        self._shifted_room = abs(self._shifts)
+        usable = self.spare + problem.tolerance
+        self._overfills = _marked(self._shifts, self._shifts.data > usable[self._shifts.indices])
+        self._touches = _marked(self._shifts, self._shifts.data != 0)
+
+    def draw_neighbourhood(self, size: int) -> Array:
+        """About `size` candidates around one loss, with some that clear the way and new routes."""
+        focus = self._draw_focus()
+        blocking = focus.rows if len(focus.wanted) else np.zeros_like(focus.rows)
+        noise = self._random.lognormal(size=len(self._problem))[self._item]
+        inside = focus.rows.copy()
+        ranked = self._ranked(inside, focus.loss, noise)
+        for _ in range(self._random.integers(self._parameters.most_growths + 1)):
+            inside[self._further_rows(ranked[:size], inside)] = True
+            ranked = self._ranked(inside, focus.loss, noise)
+        relieving = self._relieving(ranked, blocking, int(self._parameters.relief * size))
+        new = self._new_routes(inside, blocking, int(self._parameters.new_routes * size))
+        return np.concatenate([focus.wanted, self._columns[ranked[:size]], *relieving, new])
+
+    def _draw_focus(self) -> _Focus:
+        """A row with dear room unused, or an item off its best route, by the size of the loss."""
+        rows = np.zeros(len(self.spare), bool)
+        no_columns = np.empty(0, int)
+        losses = np.append(self._loss_by_row, self._loss_by_item)
+        if not (losses > 0).any():
+            return _Focus(0.0, rows, no_columns)
+        (drawn,) = _draw_by_weight(self._random, losses, 1)
+        if drawn < len(rows):
+            rows[drawn] = True
+            return _Focus(losses[drawn], rows, no_columns)
+        item = drawn - len(rows)
+        better = np.flatnonzero((self._item == item) & (self._extra < 0))
+        if len(better):
+            rows = self._overfills[self._random.choice(better, 1)].sum(axis=0) > 0
+        return _Focus(losses[drawn], rows, self._columns[better])
+
+    def _ranked(self, inside: Array, loss: float, noise: Array) -> Array:
+        """The candidates that touch the rows `inside` or save money, the most harmless first."""
+        parameters = self._parameters
+        charged = np.where(inside, parameters.disturbing_inside, parameters.disturbing_outside)
+        harm = self._shifted_room @ (charged * self._dual.prices)
+        harm += parameters.overfilling_outside * loss * (self._overfills @ ~inside)
+        score = (self._extra.clip(0) + harm) * noise
+        near = np.flatnonzero((self._touches @ inside > 0) | self._saves)
+        return near[np.argsort(score[near], kind="stable")]
+
+    def _further_rows(self, candidates: Array, inside: Array) -> Array:
+        """A few of the rows outside on which these candidates depend most."""
+        prices = self._dual.prices
+        weight = self._touches[candidates].sum(axis=0) * prices
+        weight += self._overfills[candidates].sum(axis=0) * prices.mean()
+        weight[inside] = 0
+        return _draw_by_weight(self._random, weight, self._parameters.rows_a_growth)
+
+    def _relieving(self, ranked: Array, blocking: Array, count: int) -> list[Array]:
+        """For each blocking row, the best columns that free room on it: about `count` in all."""
+        rows = np.flatnonzero(blocking)
+        relieving = []
+        for row in rows:
+            frees_room = self._shifts @ (np.arange(len(blocking)) == row) < 0
+            best = ranked[frees_room[ranked]][: count // len(rows) + 1]
+            relieving.append(self._columns[best])
+        return relieving
+
+    def _new_routes(self, inside: Array, blocking: Array, count: int) -> Array:
+        """Columns for light users of the rows in question, over sections that have room already."""
+        problem = self._problem
+        parameters = self._parameters
+        draws = problem.rows.draws
+        routes = problem.columns.route[self._source_by_item]
+        in_question = blocking if blocking.any() else inside
+        is_user = problem.pool.total(routes, draws @ in_question) > 0
+        lightness = np.where(is_user, 1 / problem.size, 0.0)
+        items = _draw_by_weight(self._random, lightness, parameters.searches_a_new_route * count)
+
+        noise = self._random.uniform(-parameters.price_noise, parameters.price_noise, len(inside))
+        prices = self._dual.prices * np.where(inside, 1 + noise, 1)
+        prices[blocking] += (problem.aim.penalty / problem.size).max()
         width = problem.rows.width(np.where(inside, problem.room, self.spare))
-        own = problem.pool.routes.take(routes[items])
-        found = problem.finder.cheapest(problem.trips.take(items), prices, width, own)
-        columns = problem.add(items, problem.pool.add_found(found))
-        columns = columns[problem.fits(columns, problem.room) & (columns != self.source[items])]
-        extra = problem.value(columns, self.dual.prices) - self.own[problem.columns.item[columns]]
-        return columns[np.argsort(extra, kind="stable")[:count]]
-
-    def _marking(self, entries: Array) -> csr_array:
-        """A 1 in place of each of these entries of `use`."""
-        return csr_array(
-            (entries * 1.0, self.use.indices, self.use.indptr), self.use.shape, copy=True
+        own_routes = problem.pool.routes.take(routes[items])
+        found = problem.finder.cheapest(
+            problem.trips.take(items), draws @ prices, width, own_routes
         )
 
-    def _some(self, weights: Array, count: int) -> Array:
-        """Up to `count` positions, drawn by weight."""
-        positions = np.flatnonzero(weights > 0)
-        order = self.random.exponential(size=len(positions)) / weights[positions]
-        return positions[np.argsort(order)[:count]]
+        columns = problem.add(items, problem.pool.add_found(found))
+        sources = self._source_by_item[items]
+        extra = problem.value(columns, self._dual.prices)
+        extra -= problem.value(sources, self._dual.prices)
+        usable = np.flatnonzero(problem.fits(columns, problem.room) & (columns != sources))
+        return columns[usable[np.argsort(extra[usable], kind="stable")[:count]]]
+
+
+def _marked(matrix: csr_array, is_marked: Array) -> csr_array:
+    """A matrix with a 1 in the place of each marked entry of this one."""
+    ones = is_marked.astype(float)
+    return csr_array((ones, matrix.indices, matrix.indptr), matrix.shape, copy=True)
+
+
+def _draw_by_weight(random: np.random.Generator, weights: Array, count: int) -> Array:
+    """Up to `count` different positions, each with a chance in proportion to its weight."""
+    positions = np.flatnonzero(weights > 0)
+    rank = random.exponential(size=len(positions)) / weights[positions]
+    return positions[np.argsort(rank)[:count]]

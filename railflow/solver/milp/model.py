@@ -76,7 +76,3 @@ class MilpResult:
     x: Array  # whole numbers, checked against every row and no dearer than the start
     gap: float  # no solution is cheaper than `x` by more than this
     timed_out: bool = False
-
-    @property
-    def slack(self) -> float:
-        return self.gap

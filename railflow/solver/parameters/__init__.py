@@ -13,7 +13,24 @@ from railflow.solver.parameters.formulation import (
     GreedyParameters,
     TimeShares,
 )
-from railflow.solver.parameters.patience import PATIENCE, Patience
+from railflow.solver.parameters.heuristics import (
+    DivingParameters,
+    ExchangeParameters,
+    NegotiationParameters,
+    NeighbourhoodParameters,
+    RepackingParameters,
+)
+from railflow.solver.parameters.patience import NORMAL, Patience
+from railflow.solver.parameters.relaxation import (
+    BalancingParameters,
+    ColumnGenerationParameters,
+    MasterParameters,
+    NewtonParameters,
+    SmoothingParameters,
+    WarmUpParameters,
+)
+from railflow.solver.parameters.routes import PricingParameters
+from railflow.solver.parameters.search import SearchParameters
 
 
 @dataclass(frozen=True)
@@ -23,13 +40,30 @@ class Parameters:
     seed: int = 0
     """Starts every random draw."""
 
-    patience: Patience = field(default=PATIENCE["normal"])
+    patience: Patience = NORMAL
     """When the search gives up."""
 
     aims: AimParameters = field(default_factory=AimParameters)
     greedy: GreedyParameters = field(default_factory=GreedyParameters)
     fairness: FairnessParameters = field(default_factory=FairnessParameters)
     time_shares: TimeShares = field(default_factory=TimeShares)
+    search: SearchParameters = field(default_factory=SearchParameters)
+
+    column_generation: ColumnGenerationParameters = field(
+        default_factory=ColumnGenerationParameters
+    )
+    master: MasterParameters = field(default_factory=MasterParameters)
+    pricing: PricingParameters = field(default_factory=PricingParameters)
+    warm_up: WarmUpParameters = field(default_factory=WarmUpParameters)
+    balancing: BalancingParameters = field(default_factory=BalancingParameters)
+    smoothing: SmoothingParameters = field(default_factory=SmoothingParameters)
+    newton: NewtonParameters = field(default_factory=NewtonParameters)
+
+    diving: DivingParameters = field(default_factory=DivingParameters)
+    exchange: ExchangeParameters = field(default_factory=ExchangeParameters)
+    negotiation: NegotiationParameters = field(default_factory=NegotiationParameters)
+    neighbourhoods: NeighbourhoodParameters = field(default_factory=NeighbourhoodParameters)
+    repacking: RepackingParameters = field(default_factory=RepackingParameters)
 
 
 # `Options.parameters` starts from these. Tests and benchmarks replace them to try other values.

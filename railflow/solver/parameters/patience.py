@@ -15,32 +15,38 @@ class Stall(NonNegative):
 
 @dataclass(frozen=True)
 class Patience(NonNegative):
-    """How long the search goes on without progress."""
+    """How long the search goes on without progress. The defaults are the normal patience."""
 
-    gap: float
+    gap: float = 1e-4
     """The relative gap at which a large problem counts as solved."""
 
-    restart_gap: float
+    lp_precision: float = 5e-5
+    """The share of the cost to within which its LP is solved."""
+
+    stall: Stall = Stall(3, 0.05)
+    """Ends the turns of the heuristics."""
+
+    restart_gap: float = 1e-2
     """The least relative gap that is worth another dive."""
 
-    restarting: Stall
-    """Ends the restarts, and repacking."""
-
-    improving: Stall
-    """Ends the large neighbourhood search."""
-
-    negotiating: float
+    negotiating: float = 2
     """Negotiation ends after so many times the route searches that its last progress took."""
 
-    proves: bool
+    proves: bool = False
     """Is a long proof tried even where none is to be expected?"""
 
+    after: "Patience | None" = None
+    """The heuristics first run with this lesser patience, so that they find all that it finds."""
 
-BRIEF = Stall(2, 0.05)
-NEVER = Stall(0, 0.0)
+    @property
+    def levels(self) -> list["Patience"]:
+        """From the least patience up to this one."""
+        return [*self.after.levels, self] if self.after else [self]
 
-PATIENCE = {
-    "quick": Patience(1e-3, 1e-2, NEVER, NEVER, negotiating=1, proves=False),
-    "normal": Patience(1e-4, 1e-2, Stall(3, 0.05), Stall(6, 0.05), negotiating=2, proves=False),
-    "patient": Patience(1e-5, 1e-3, Stall(15, 0.01), Stall(30, 0.003), negotiating=5, proves=True),
-}
+
+QUICK = Patience(gap=1e-3, lp_precision=5e-4, stall=Stall(0, 0), negotiating=1)
+NORMAL = Patience()
+PATIENT = Patience(
+    gap=1e-5, stall=Stall(20, 0.005), restart_gap=1e-3, negotiating=5, proves=True, after=NORMAL
+)
+PATIENCE = {"quick": QUICK, "normal": NORMAL, "patient": PATIENT}

@@ -1,8 +1,92 @@
-"""Parameters of the search as a whole."""
+"""Parameters of the search as a whole, and of the exact search."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from railflow.solver.parameters.checks import NonNegative
+from railflow.solver.parameters.patience import Stall
+
+STAGES = (
+    "diving",
+    "sharing",
+    "exchange",
+    "negotiation",
+    "neighbourhoods",
+    "repacking",
+    "restarts",
+    "proof",
+)
+
+
+@dataclass(frozen=True)
+class Effort(NonNegative):
+    """Limits on one attempt at a proof."""
+
+    steps: float
+    """In listing routes."""
+
+    variables: float
+    """Of the model."""
+
+    nodes: int | None
+    """Of branch and bound."""
+
+
+@dataclass(frozen=True)
+class SearchParameters(NonNegative):
+    """Which stages run, and how often. A `_time` is the most of the time left that one may take."""
+
+    without: frozenset[str] = frozenset()
+    """Those of the `STAGES` that are left out, to measure what they are worth."""
+
+    few_items: int = 100
+    """Up to so many items, the search aims at a gap of 0."""
+
+    few_sections: int = 600
+    """Up to so many sections, a problem of few items or one full row gets the full proof."""
+
+    shared_routes: int = 3
+    """The most new routes of the first plan that are offered to the other items of a lane."""
+
+    first_polish: Stall = field(default=Stall(2, 0.05))
+    """Ends the neighbourhood search that follows the dive."""
+
+    neighbourhood_rounds: int = 2
+    """In each later turn of the heuristics."""
+
+    items_a_round: int = 15_000
+    """So many items add one more round, since a loss among many items is slow to find."""
+
+    most_neighbourhood_rounds: int = 5
+    """In one turn, however many the items."""
+
+    brief_proof: Effort = Effort(steps=50_000, variables=400, nodes=100)
+    """Is tried on every problem, after the first good plan."""
+
+    patient_proof: Effort = Effort(steps=300_000, variables=1_000, nodes=3_000)
+    """Ends a patient search, and one of few items."""
+
+    full_proof: Effort = Effort(steps=5_000_000, variables=100_000, nodes=None)
+    """Ends the search of a small problem, and any for a gap of 0."""
+
+    vast_gain: float = 1e-6
+    """A proof that leaves less than this share of the gap is run again from its own plan."""
+
+    bound_time: float = 0.65
+    """For column generation."""
+
+    dive_time: float = 0.85
+    """For the first dive."""
+
+    balancing_time: float = 0.5
+    """For the balancing that stands in for it, whose plan needs a longer repair."""
+
+    negotiation_time: float = 0.85
+    """For a negotiation."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if unknown := self.without - set(STAGES):
+            raise ValueError(f"no such stage: {', '.join(sorted(unknown))}")
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,11 @@
 """The proof of optimality: route enumeration, and one `milp` over all that it lists.
 
 By LP duality, a plan costs the Lagrangian bound plus at least the reduced costs of its columns. So
-a better plan can only use *contenders*: columns whose reduced cost is less than the slack, which is
-the distance from the best plan down to the bound. Where the slack is small, these are few.
+a better plan can only use *contenders*: columns whose reduced cost is less than the gap, which is
+the distance from the best plan down to the bound. Where the gap is small, these are few.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -20,71 +20,64 @@ from railflow.routing.parametric import cheapest_routes
 from railflow.solver.formulation.columns import Choice
 from railflow.solver.formulation.problem import Problem
 from railflow.solver.milp.highs import solve_patiently
+from railflow.solver.parameters.search import Effort
 from railflow.solver.proof.exact import solve_exactly
-from railflow.solver.relaxation.column_generation import Dual
+from railflow.solver.relaxation.dual import Dual
 from railflow.solver.watch import Watch
 
 
-@dataclass(frozen=True)
-class Effort:
-    """Limits on one attempt, counted in work and not in time, so that runs repeat exactly."""
-
-    steps: float  # in listing routes
-    variables: float
-    nodes: int | None  # of branch and bound
-
-
 def prove(
-    problem: Problem, choice: Choice, dual: Dual, effort: Effort, gap: float, watch: Watch
+    problem: Problem, choice: Choice, dual: Dual, effort: Effort, aim: float, watch: Watch
 ) -> tuple[Choice, float]:
     """The best choice found, and how much cheaper a plan over any routes could be.
 
     The model has every contender, but only the rows that are known to be scarce. That is a
     relaxation, so its bound holds. If its solution overfills another row, that row is added.
+    HiGHS may stop at a gap of `aim`.
     """
-    slack = dual.slack(problem, choice)
-    if _known_contenders(problem, dual, slack) > 2 * effort.variables:
-        return choice, slack
+    gap = dual.gap(problem, choice)
+    if _known_contenders(problem, dual, gap) > 2 * effort.variables:
+        return choice, gap
     spare = problem.spare(choice)
     scarce = (dual.prices > 0) | (problem.spare(problem.today) < 0)
     scarce[problem.rows.side] = True
     most_lost = problem.lost(choice.columns) @ choice.lots + problem.tolerance[problem.lost_row]
-    possible_saving = slack
+    possible_saving = gap
     while not watch.expired():
         try:
-            columns = _contenders(problem, dual, slack, scarce, effort.steps, watch)
+            columns = _contenders(problem, dual, gap, scarce, effort.steps, watch)
         except TooManyRoutes:
             break
         columns = columns[problem.lost(columns) <= most_lost]
         model, sources, targets = problem.model(choice, columns, spare)
         if len(targets) > effort.variables:
             break
-        solver = partial(solve_exactly, nodes=effort.nodes, gap=gap)
-        outcome = solve_patiently(solver, model.on_rows(np.flatnonzero(scarce)), watch)
-        gain = model.gain(outcome.x)
-        overfull = model.excess(outcome.x) > 0
+        solver = partial(solve_exactly, nodes=effort.nodes, gap=aim)
+        result = solve_patiently(solver, model.on_rows(np.flatnonzero(scarce)), watch)
+        gain = model.gain(result.x)
+        overfull = model.excess(result.x) > 0
         if not overfull.any():
-            better = choice.shifted(sources, targets, outcome.x - model.start)
-            return better, min(outcome.slack, possible_saving - gain * (1 - LAST_DIGITS))
-        possible_saving = min(possible_saving, outcome.slack + gain)
+            better = choice.shifted(sources, targets, result.x - model.start)
+            return better, min(result.gap, possible_saving - gain * (1 - LAST_DIGITS))
+        possible_saving = min(possible_saving, result.gap + gain)
         scarce |= overfull
     return choice, possible_saving
 
 
-def _known_contenders(problem: Problem, dual: Dual, slack: float) -> int:
+def _known_contenders(problem: Problem, dual: Dual, gap: float) -> int:
     """About how many variables the model would have, before any route is listed."""
     columns = np.arange(len(problem.columns))
-    reduced_cost = problem.value(columns, dual.prices) - dual.floor[problem.columns.item]
-    return int(np.count_nonzero(reduced_cost <= slack)) - len(problem)
+    reduced_cost = dual.reduced_costs(problem, columns)
+    return int(np.count_nonzero(reduced_cost <= gap)) - len(problem)
 
 
 def _contenders(
-    problem: Problem, dual: Dual, slack: float, scarce: Array, steps: float, watch: Watch
+    problem: Problem, dual: Dual, gap: float, scarce: Array, steps: float, watch: Watch
 ) -> Array:
-    """All columns with a reduced cost within the slack, but for those that another dominates."""
+    """All columns with a reduced cost within the gap, but for those that another dominates."""
     base = problem.base(dual.prices)
-    rounding = PROVEN * (np.abs(dual.floor) + slack) + ROUNDING * np.abs(base)
-    highest_value = dual.floor + slack + rounding
+    rounding = PROVEN * (np.abs(dual.least_value) + gap) + ROUNDING * np.abs(base)
+    highest_value = dual.least_value + gap + rounding
     columns = [problem.stay, problem.drop]
     if problem.may_move(problem.room):
         most = (highest_value - base) / problem.size * (1 + ROUNDING) + LAST_DIGITS

@@ -1,23 +1,170 @@
-"""What an LP has to place."""
+"""The restricted master problem: the LP over the columns that are known so far.
+
+An LP of moderate size is solved by `sifting`. A large one gets rough prices from `balancing`, and
+fine ones from `smoothing`. A dive fixes lots in it, and solves it again.
+"""
+
+import copy
+import math
 
 import numpy as np
 
 from railflow.model.routes import Array
-from railflow.solver.formulation.columns import least_of_each
+from railflow.model.tolerances import ROUNDING
+from railflow.solver.formulation.columns import Choice
 from railflow.solver.formulation.problem import Problem
+from railflow.solver.relaxation.balancing import balance
+from railflow.solver.relaxation.open_lots import OpenLots
+from railflow.solver.relaxation.sifting import Sifter
+from railflow.solver.relaxation.smoothing import Smoother
+from railflow.solver.watch import Watch
 
 
-class Remainder:
-    """The lots that are `left`, the `room` for them, and those of their `columns` that fit it."""
+class MasterProblem:
+    """The LP, in which lots may split, with its latest solution.
 
-    def __init__(self, problem: Problem, left: Array, room: Array) -> None:
-        self.problem, self.left, self.room = problem, left, room
-        columns = np.flatnonzero(left[problem.columns.item])
-        self.columns = columns[problem.fits(columns, room)]
-        self.item = problem.columns.item[self.columns]
+    Attributes
+    ----------
+    open_count, room
+        For each item the lots that are not fixed, and for each row the room that is left for them.
+    solution, prices, cost
+        Where the open lots lie, the dual price of each row, and the LP's objective. That is
+        infinite until the LP is solved.
+    large
+        Is the LP beyond the simplex method?
+    rough
+        Is its solution too far from fitting the rows to guide a dive?
+    """
 
-    def best(self, prices: Array) -> tuple[Array, Array]:
-        """For each item, its least value at these prices, and the column that has it."""
-        value = self.problem.value(self.columns, prices)
-        least, where = least_of_each(self.item, value, len(self.left))
-        return least, self.columns[where]
+    def __init__(self, problem: Problem, start: Choice, dearest: float, watch: Watch) -> None:
+        """No ton is worth more than the `dearest`."""
+        self.problem = problem
+        self.watch = watch
+        self.open_count = problem.count.copy()
+        self.room = problem.room.copy()
+        self.solution = start
+        self.prices = np.zeros(len(problem.room))
+        self.cost = math.inf
+        self._parameters = problem.parameters.master
+        self._cost_scale = problem.cost_scale(Choice(problem.direct, problem.count))
+        self._sifter = Sifter(problem, dearest)
+        self._smoother = Smoother(problem)
+        self._at_root = True
+        self.large = self.is_beyond_simplex()
+        self.rough = self.large
+
+    def copy(self) -> "MasterProblem":
+        """One in which lots can be fixed while this one stays as it is."""
+        twin = copy.copy(self)
+        twin._sifter = copy.copy(self._sifter)
+        twin._smoother = copy.copy(self._smoother)
+        return twin
+
+    def is_beyond_simplex(self) -> bool:
+        overfull = self.problem.load(self.solution) > self.room
+        items = np.count_nonzero(self.open_count)
+        rows = np.count_nonzero(self._sifter.active_rows | overfull)
+        limits = self._parameters
+        return bool(items > limits.simplex_items or items * rows > limits.simplex_work)
+
+    def allowance(self, precision: float) -> float:
+        """A relative precision as an amount of cost."""
+        if self.large:
+            precision = max(precision, self._parameters.finest_precision)
+        rounding = ROUNDING * (self.prices @ np.abs(self.room))
+        return float(precision * self._cost_scale + rounding)
+
+    def solve(self, precision: float, error: float = 0) -> Array | None:
+        """Solve to within a relative `precision`, or an absolute `error` if that is more.
+
+        Returns each item's best column at the new prices, or None if time ran out.
+        """
+        if self.large:
+            return self._smooth(max(self.allowance(precision) / 2, error))
+        return self._sift(precision, error)
+
+    def balance(self, sweeps: int, margin: float = 0) -> Array:
+        """Find whole lots that about fit, and rough prices. Returns each item's best column."""
+        problem = self.problem
+        lots = self._open_lots()
+        self.solution, self.prices = balance(lots, self.prices, sweeps, margin, self.watch)
+        imbalance = np.abs(problem.load(self.solution) - self.room)
+        self.cost = self.solution.total(problem.cost) + self.prices @ imbalance
+        self._cost_scale = problem.cost_scale(self.solution)
+        self.rough = True
+        return lots.best_columns(self.prices)
+
+    def fix(self, settled: Choice) -> None:
+        """Take these lots out of the LP, and move the others off routes that no longer fit."""
+        problem = self.problem
+        item = problem.columns.item
+        fixed_count = np.bincount(item[settled.columns], settled.lots, len(problem))
+        self.open_count = self.open_count - fixed_count
+        self.room = problem.room_after(self.room, settled)
+
+        rest = self.solution - settled
+        rest = rest.where((rest.lots > 0) & (self.open_count[item[rest.columns]] > 0))
+        owner = item[rest.columns]
+        lots = rest.lots * self.open_count[owner] / np.bincount(owner, rest.lots)[owner]
+        columns = rest.columns
+        squeezed_out = ~problem.fits(columns, self.room)
+        if squeezed_out.any():
+            best = self._open_lots().best_columns(self.prices)
+            columns = np.where(squeezed_out, best[owner], columns)
+
+        self.solution = Choice.of(columns, lots)
+        self.cost = math.inf
+        self._at_root = False
+        self.large = self.large and self.is_beyond_simplex()
+        self._smoother.trust_more()
+
+    def _sift(self, precision: float, error: float) -> Array | None:
+        """Solve LPs over working sets, until no known column outside them would gain much."""
+        lots = self._open_lots()
+        is_open = self.open_count > 0
+        self.rough = False
+        best = None
+        for _ in range(self._parameters.sifting_passes):
+            solved = self._sifter.solve(lots, self.solution, self.prices, self.watch)
+            if solved is None:
+                return None
+            self._take(*solved)
+            best = lots.best_columns(self.prices)
+            least_value = self.problem.value(best[is_open], self.prices)
+            bound = least_value @ self.open_count[is_open] - self.prices @ self.room
+            if self.cost - bound <= self.allowance(precision) + error:
+                break
+        return best
+
+    def _smooth(self, error: float) -> Array:
+        """Run passes of smoothing, until the bound over the known columns is within the error."""
+        smoother = self._smoother
+        lots = self._open_lots()
+        logit = smoother.respond(lots, self.prices)
+        for _ in range(self._parameters.smoothing_passes):
+            aim = min(error, self.allowance(self._parameters.diving_precision))
+            logit = smoother.improve(lots, logit, aim, self.watch)
+            if smoother.residual <= error or self.watch.expired():
+                break
+            if smoother.converged and (smoother.fell_short or not self._at_root):
+                smoother.trust_more()
+
+        cost = logit.bound + logit.smoothing_error + smoother.residual
+        self._take(logit.solution, logit.prices, cost)
+        self._sifter.active_rows = self.prices > 0
+        if self._at_root:
+            many_rows = np.count_nonzero(self.prices) > self._parameters.diving_rows
+            imprecise = smoother.residual > self.allowance(self._parameters.diving_precision)
+            self.rough = bool(many_rows and imprecise)
+            smoother.adapt(logit, error)
+        return lots.columns[logit.best]
+
+    def _take(self, solution: Choice, prices: Array, cost: float) -> None:
+        self.solution = solution
+        self.prices = prices
+        self.cost = cost
+        if self._at_root:
+            self._cost_scale = self.problem.cost_scale(solution)
+
+    def _open_lots(self) -> OpenLots:
+        return OpenLots(self.problem, self.open_count, self.room)

@@ -12,7 +12,6 @@ from railflow.model.terms import Term
 from railflow.model.tolerances import TIE
 from railflow.routing.parametric import ParametricSearch
 from railflow.solver.formulation.problem import Problem
-from railflow.solver.parameters.routes import PricingParameters
 from railflow.solver.watch import Watch
 
 
@@ -63,7 +62,7 @@ class _Pricer:
         watch: Watch,
     ) -> None:
         self.problem = problem
-        self.parameters = PricingParameters()
+        self.parameters = problem.parameters.pricing
         self.watch = watch
         self.prices = problem.rows.draws @ prices  # for each section
         self.width = problem.rows.width(room)

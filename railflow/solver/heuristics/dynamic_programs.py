@@ -1,0 +1,48 @@
+"""The textbook's dynamic programs for one knapsack, with weights in whole numbers."""
+
+import numpy as np
+
+
+def most_valuable(
+    lots: list[int], weight: list[int], value: dict[int, float], room: int
+) -> list[int]:
+    """The 0-1 knapsack: those of the lots that fit the room with the most value, all positive."""
+    lots = [lot for lot in lots if weight[lot] <= room]
+    if sum(weight[lot] for lot in lots) <= room:
+        return lots
+    best_by_room = np.zeros(room + 1)
+    decisions = []  # for each lot, by the room that is left beside it: is it packed?
+    for lot in lots:
+        with_lot = best_by_room[: -weight[lot]] + value[lot]
+        without_lot = best_by_room[weight[lot] :]
+        decisions.append(with_lot > without_lot)
+        np.maximum(without_lot, with_lot, out=without_lot)
+
+    packed = []
+    for lot, is_packed in zip(reversed(lots), reversed(decisions), strict=True):
+        if room >= weight[lot] and is_packed[room - weight[lot]]:
+            packed.append(lot)
+            room -= weight[lot]
+    return packed
+
+
+def fullest(lots: list[int], weight: list[int], room: int) -> list[int]:
+    """The subset sum: the earliest of the lots that fill the room most.
+
+    A set of sums is an integer whose bit `n` says that some subset weighs `n`.
+    """
+    room = min(room, sum(weight[lot] for lot in lots))
+    within_room = (1 << (room + 1)) - 1
+    sums = 1
+    sums_before = []  # for each lot: those of the lots before it
+    for lot in lots:
+        sums_before.append(sums)
+        sums = (sums | (sums << weight[lot])) & within_room
+
+    left = sums.bit_length() - 1
+    packed = []
+    for lot, without_lot in zip(reversed(lots), reversed(sums_before), strict=True):
+        if not (without_lot >> left) & 1:
+            packed.append(lot)
+            left -= weight[lot]
+    return packed

@@ -1,0 +1,168 @@
+"""Parameters of the heuristics that find and improve a plan."""
+
+from dataclasses import dataclass
+
+from railflow.solver.parameters.checks import NonNegative
+
+
+@dataclass(frozen=True)
+class DivingParameters(NonNegative):
+    """The dive from the LP to whole lots, and the random dives of the restarts."""
+
+    step: float = 0.5
+    """Each level fixes the lots down to this share of the size of the heaviest split one."""
+
+    precision: float = 1e-4
+    """Of the LPs on the way down, as a share of the cost."""
+
+    level_time: float = 0.4
+    """The most of the time left that one level may take. Later ones matter as much."""
+
+    balancing_sweeps: int = 30
+    """Of the balancing that takes the place of a dive, where the LP's solution is rough."""
+
+    balancing_margin: float = 4
+    """It keeps room free on each row for so many average lots."""
+
+    random_steps: tuple[float, float] = (0.5, 0.85)
+    """The range from which a random dive draws its `step`."""
+
+    random_pricing: float = 0.3
+    """The share of its levels that search for routes. Most routes are known by then."""
+
+    random_bias: float = 2
+    """It takes a split lot's route with a chance in proportion to this power of its share."""
+
+    keeping_chance: float = 0.5
+    """The chance that it leaves the heaviest lots as they are in the best plan."""
+
+    keeping_quantiles: tuple[float, float] = (0.6, 0.95)
+    """The range from which it draws the quantile of the sizes above which they stay."""
+
+
+@dataclass(frozen=True)
+class NeighbourhoodParameters(NonNegative):
+    """Large neighbourhood search."""
+
+    sizes: tuple[int, ...] = (50, 90, 50, 90, 90, 150)
+    """The columns in a neighbourhood, in turn while nothing improves."""
+
+    at_once: int = 2
+    """The neighbourhoods solved side by side. Fixed, so that no plan depends on the cores."""
+
+    candidates: int = 12_000
+    """The columns of least reduced cost from which neighbourhoods are drawn."""
+
+    most_growths: int = 3
+    """How often a neighbourhood may take in more rows."""
+
+    rows_a_growth: int = 3
+    """How many it takes in each time."""
+
+    disturbing_outside: float = 0.15
+    """A column is charged this share of the price of the room that it shifts on other rows."""
+
+    disturbing_inside: float = 0.001
+    """And this share on the neighbourhood's own rows, which prefers light lots among equals."""
+
+    overfilling_outside: float = 0.1
+    """It is charged this share of the loss to be mended, for each other row without room for it."""
+
+    relief: float = 0.5
+    """Further columns that free the rows in a wanted route's way, as a share of the size."""
+
+    new_routes: float = 1 / 3
+    """Further columns on new routes, as a share of the size."""
+
+    searches_a_new_route: int = 2
+    """So many routes are searched for each that is kept."""
+
+    price_noise: float = 0.3
+    """In those searches, the prices of the neighbourhood's rows vary by up to this share."""
+
+    most_differences: int = 500
+    """Two plans that differ in more columns are not crossed."""
+
+
+@dataclass(frozen=True)
+class ExchangeParameters(NonNegative):
+    """Meeting in the middle on a single full link."""
+
+    half: int = 16
+    """The lots in each half. All 2 to this power of their subsets are listed."""
+
+
+@dataclass(frozen=True)
+class NegotiationParameters(NonNegative):
+    """Negotiated congestion. Prices are in typical costs of a section."""
+
+    surcharge: float = 2.5
+    """For a row that has no room for a lot."""
+
+    rise: float = 0.1
+    """Of an overfull row's price in each round."""
+
+    bundles: int = 8
+    """The most parts in which an item's lots move."""
+
+    head_start: int = 100
+    """Route searches that count as made at the start, so that patience has something to go by."""
+
+    least_progress: float = 1e-6
+    """The share by which the overload must fall to count as progress."""
+
+    served_by_lp: float = 0.5
+    """It runs only where the LP serves more than this share of what the plan drops, by penalty."""
+
+
+@dataclass(frozen=True)
+class RepackingParameters(NonNegative):
+    """Ruin and recreate on parallel rows, under simulated annealing."""
+
+    most_items: int = 5000
+    """A problem with more is not repacked."""
+
+    steps: int = 2000
+    """Of one cooling."""
+
+    trial_steps: int = 100
+    """Repacking is given up after so many steps, unless one of the next two is reached."""
+
+    trial_gain: float = 0.15
+    """The share of the gap that those steps close."""
+
+    trial_changes: int = 15
+    """The number of those steps that change something."""
+
+    most_rows: int = 5
+    """That one step empties."""
+
+    routes_sampled: int = 20
+    """Of one lot, from whose tightest rows a step chooses."""
+
+    lots_a_row: int = 20
+    """The most that a step takes off one row."""
+
+    enough_lots: int = 25
+    """A step that has so many takes no further row."""
+
+    dropped_lots: int = 6
+    """The dropped lots that one step tries to serve."""
+
+    dropped_noise: float = 0.5
+    """The mean of the noise in their ranking, in prices of an average lot on the dearest row."""
+
+    like_lots: int = 8
+    """The most lots on one column that take part."""
+
+    resolution: int = 1000
+    """The most cells of the dynamic programs' tables that an average lot takes."""
+
+    route_searches: int = 40
+    """The most rounds that look for further routes beforehand."""
+
+    idle_searches: int = 5
+    """They end after so many in a row that find none."""
+
+    free_haul: float = 0.25
+    """In them a section costs freight without a haul cost this share of the dearest price."""
