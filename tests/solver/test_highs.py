@@ -45,7 +45,7 @@ def test_a_set_that_is_over_by_one_ton_does_not_fit(seed):
 
 
 def test_a_model_that_goes_to_a_process_gives_the_same(monkeypatch):
-    monkeypatch.setattr(highs, "LARGE", 0)
+    monkeypatch.setattr(highs, "MOST_VARIABLES", 0)
     threads, filters = threading.active_count(), list(warnings.filters)
     assert railflow.knapsack(*near_tie(1)).value == brute_force(*near_tie(1))
     assert (threading.active_count(), warnings.filters) == (threads, filters)
