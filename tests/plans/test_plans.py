@@ -169,7 +169,7 @@ def test_ctrl_c_returns_the_best_plan_so_far(paper):
 
     def interrupt(progress):
         seen.append(progress.phase)
-        if seen == ["greedy", "bound"]:
+        if progress.phase == "bound" and seen.count("bound") == 1:
             signal.raise_signal(signal.SIGINT)
 
     usual = signal.signal(signal.SIGINT, signal.default_int_handler)
