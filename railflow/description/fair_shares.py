@@ -1,14 +1,19 @@
 """Fair shares in words: what each group loses, whether that is proven, and what it costs."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
-from railflow.description.elements import Column, Fact, Table
+from railflow.description.elements import Column, Depth, Fact, Table
 from railflow.description.names import Names
 from railflow.description.quantities import Units
 from railflow.plans.fair_shares import FairnessPrice, FairShares
-from railflow.wording import figure, percent, rounded
+from railflow.studies.fair_rows import over_all_days
+from railflow.studies.study import Study
+from railflow.wording import count, figure, percent, rounded
 
 BLANK = "(blank)"
+TRAFFIC = "Traffic is the freight that runs today and may move."
 
 
 def fair_facts(fair: FairShares | None, units: Units) -> list[Fact]:
@@ -46,9 +51,53 @@ def fair_tables(fair: FairShares | None, names: Names, units: Units) -> list[Tab
     """Each group's traffic, loss and share in one plan."""
     if fair is None or not fair.groups:
         return []
-    note = "Traffic is the freight that runs today and may move."
     columns = _group_columns(fair.column, fair.table, names, units)
-    return [Table("Fair shares", f"Fair shares by {fair.column}", columns, note, urgent=True)]
+    return [Table("Fair shares", f"Fair shares by {fair.column}", columns, TRAFFIC, urgent=True)]
+
+
+def study_fair_facts(study: Study, units: Units) -> list[Fact]:
+    """A calendar's shares over all its days; for other studies, how sure those of the rows are."""
+    if total := over_all_days(study):
+        return fair_facts(total, units.in_all)
+    plans = [fair for fair in study.fair if fair]
+    if not plans:
+        return []
+    unproven = sum(not fair.proven for fair in plans)
+    sure = "All are proven the fairest"
+    if unproven:
+        sure = f"Those of {count(unproven, 'plan')} are not proven the fairest"
+    return [Fact("Fair shares", f"by {plans[0].column}", f", in each plan. {sure}")]
+
+
+def study_fair_tables(study: Study, labels: Column, names: Names, units: Units) -> list[Table]:
+    """The shares and the price of fairness of each row, which the `labels` name."""
+    plans = {row: fair for row, fair in enumerate(study.fair) if fair}
+    if not plans:
+        return []
+    column = next(iter(plans.values())).column
+    total = over_all_days(study)
+    depth = Depth.PAGE if total else Depth.SCREEN
+
+    def labelled(rows: Iterable[int]) -> Column:
+        return Column(labels.name, [labels.cells[row] for row in rows], labels.unit, labels.form)
+
+    groups = study.tables["fair_shares"]
+    groups = groups[groups.groupby("row")["lost"].transform("sum") > 0]
+    of_groups = [labelled(groups["row"]), *_group_columns(column, groups, names, units)]
+    prices = [fair.price for fair in plans.values()]
+    of_prices = [
+        labelled(plans),
+        units.volume_column("More lost", [price.unserved_volume for price in prices]),
+        units.money_column("More cost", [price.total_change for price in prices]),
+        Column("Shares", ["proven" if fair.proven else "not proven" for fair in plans.values()]),
+    ]
+    title = f"Fair shares by {column}, in each plan that loses freight"
+    against = "Price of fairness, against each plan without fair shares"
+    return [
+        *fair_tables(total, names, units.in_all),
+        Table("Shares of each plan", title, of_groups, TRAFFIC, depth),
+        Table("Price of fairness", against, of_prices, depth=depth),
+    ]
 
 
 def _group_columns(column: str, groups: pd.DataFrame, names: Names, units: Units) -> list[Column]:

@@ -1,5 +1,7 @@
 """What each group loses under fair shares, and what sharing the loss has cost."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -8,6 +10,7 @@ import pandas as pd
 
 from railflow.model.network import Network
 from railflow.model.routes import Array
+from railflow.model.tolerances import INTEGRALITY
 from railflow.plans.balance import Balance
 from railflow.plans.groups import find_column, values_as_text
 from railflow.solver.formulation.obligations import NO_GROUP
@@ -39,6 +42,10 @@ class FairnessPrice:
     firm_unserved_volume: float
     total_change: float
     proven: bool
+
+    @property
+    def is_nothing(self) -> bool:
+        return not (self.unserved_volume or self.firm_unserved_volume or self.total_change)
 
     @classmethod
     def between(cls, fair: Balance, without: Balance, proven: bool) -> "FairnessPrice":
@@ -78,6 +85,38 @@ class FairShares:
     @property
     def proven(self) -> bool:
         return self.gap == 0
+
+    @property
+    def unfairness(self) -> float:
+        """The sum of lost² / traffic."""
+        return tidy(sum(group.lost * group.share for group in self.groups))
+
+    @property
+    def loss_is_proven(self) -> bool:
+        """Does every plan lose something?"""
+        return self.unfairness > 0 and self.gap < 1 - INTEGRALITY
+
+    @classmethod
+    def added_up(cls, plans: Sequence["FairShares"], weights: Sequence[float]) -> "FairShares":
+        """The weighted sum over plans that follow each other, with the widest of their gaps."""
+        traffic: dict[str, float] = defaultdict(float)
+        lost: dict[str, float] = defaultdict(float)
+        for plan, weight in zip(plans, weights, strict=True):
+            for group in plan.groups:
+                traffic[group.value] += weight * group.traffic
+                lost[group.value] += weight * group.lost
+        groups = [GroupShare(value, tidy(traffic[value]), tidy(lost[value])) for value in traffic]
+        prices = [plan.price for plan in plans]
+        price = FairnessPrice(
+            unserved_volume=tidy(np.dot(weights, [each.unserved_volume for each in prices])),
+            firm_unserved_volume=tidy(
+                np.dot(weights, [each.firm_unserved_volume for each in prices])
+            ),
+            total_change=tidy(np.dot(weights, [each.total_change for each in prices])),
+            proven=all(each.proven for each in prices),
+        )
+        gap = max(plan.gap for plan in plans)
+        return cls(plans[0].column, _largest_first(groups), gap, price)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -134,4 +173,8 @@ class Groups:
             GroupShare(value, tidy(traffic[group]), tidy(lost[group]))
             for group, value in enumerate(self.values)
         ]
-        return tuple(sorted(shares, key=lambda share: (-share.traffic, share.value)))
+        return _largest_first(shares)
+
+
+def _largest_first(groups: list[GroupShare]) -> tuple[GroupShare, ...]:
+    return tuple(sorted(groups, key=lambda group: (-group.traffic, group.value)))

@@ -5,11 +5,13 @@ from typing import Unpack
 
 import numpy as np
 
+from railflow.errors import InputError
 from railflow.events.dates import Windows
 from railflow.events.scenario import Events, as_scenario
 from railflow.keywords import checked_keywords
 from railflow.model.network import Network
 from railflow.model.notice import Notice
+from railflow.model.remedy import Option, Remedy
 from railflow.scheduling import parameters
 from railflow.scheduling.choices import Choices
 from railflow.scheduling.date_search import DateSearch
@@ -57,6 +59,14 @@ def schedule(
     >>> study.tables["works"]["start"].tolist(), study.figures["status"]
     (['2027-04-11', '2027-04-11'], 'optimal')
     """
+    if options.get("fair") is not None:
+        raise InputError(
+            "a schedule cannot share losses fairly, since its bounds are on the least loss.",
+            code="fair-not-honoured",
+            remedy=Remedy(
+                "Choose the dates without ", Option("fair"), ", and use it on their calendar."
+            ),
+        )
     with Batch(network, **options) as batch, batch.control.stopping_in_order():
         asked = batch.options
         watch = Watch(_seconds_for_the_search(asked.seconds), stop=batch.control.must_stop)

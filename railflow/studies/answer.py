@@ -10,6 +10,7 @@ import pandas as pd
 
 from railflow.model.routes import Array
 from railflow.plans.balance import Balance
+from railflow.plans.fair_shares import FairShares
 from railflow.plans.proof import Proof, tons_bound
 from railflow.solver.solve import Routing
 from railflow.studies.rerouting import NOTHING, SHARES, SHOWN
@@ -59,6 +60,7 @@ class Answer:
     locked_volume: float = 0.0  # what had to be unlocked for there to be a plan
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # from a `Review`
     error: str = ""
+    fair: FairShares | None = None
 
     @classmethod
     def failed(cls, error: str) -> "Answer":
@@ -123,9 +125,16 @@ class Answer:
 
     def with_plan_of(self, other: "Answer") -> "Answer":
         """Take the other's plan, which must be possible here too, unless it is worse."""
-        if self.error or other.error or other.harm > self.harm:
+        if self.error or other.error:
+            return self
+        if self.fair and other.fair and self.fair.groups != other.fair.groups:
+            # Fairness comes first, and each plan's bounds hold only within its own shares.
+            return other if other.fair.unfairness < self.fair.unfairness else self
+        if other.harm > self.harm:
             return self
         taken = replace(self, balance=other.balance, routing=other.routing, shares=other.shares)
+        if self.fair and other.fair:
+            taken = replace(taken, fair=replace(other.fair, gap=min(self.fair.gap, other.fair.gap)))
         return replace(taken, proof=self.proof_for(other.harm))
 
     def proof_for(self, harm: Harm) -> Proof:
@@ -143,6 +152,8 @@ class Answer:
     def with_bounds_of(self, other: "Answer") -> "Answer":
         """Take the other's bounds where they are higher. All plans here must be possible there."""
         if self.error or other.error:
+            return self
+        if self.fair and other.fair and self.fair.groups != other.fair.groups:
             return self
         tons = max(self.least_harm.tons, other.least_harm.tons)
         money = self.least_harm.money
@@ -182,7 +193,13 @@ def mean_answer(answers: Sequence[Answer], days: Sequence[float]) -> Answer:
     for share, weight in zip(shares, weights, strict=True):
         for name in (*SHOWN, "firm", "money", "lots"):
             share[name] *= weight
-    return Answer(replace(balance, moved_lots=most_moves), proof, shares=np.concatenate(shares))
+    fair_shares = [answer.fair for answer in answers if answer.fair]
+    return Answer(
+        replace(balance, moved_lots=most_moves),
+        proof,
+        shares=np.concatenate(shares),
+        fair=FairShares.added_up(fair_shares, weights.tolist()) if fair_shares else None,
+    )
 
 
 def figure_table(answers: Sequence[Answer]) -> pd.DataFrame:

@@ -23,6 +23,7 @@ from railflow.model.network import Network
 from railflow.model.notice import Notice
 from railflow.model.remedy import Option
 from railflow.plans.balance import Balance
+from railflow.plans.groups import find_column
 from railflow.plans.task import Task, check_names, prepare
 from railflow.plans.today import Today, place
 from railflow.solver.options import Options, PlanKeywords
@@ -31,6 +32,7 @@ from railflow.studies.answer import INTERRUPTED, Answer
 from railflow.studies.cluster import ClusterError
 from railflow.studies.control import Control
 from railflow.studies.dispatch import Dispatcher
+from railflow.studies.fair_rows import with_fair_shares
 from railflow.studies.job import Job, Review
 from railflow.studies.journal import Journal
 from railflow.studies.parameters import PARAMETERS
@@ -87,6 +89,8 @@ class Batch:
             options.pop("progress", None), options.pop("stage", None), options.pop("stop", None)
         )
         self.options = Options(**options)
+        fair = self.options.fair
+        self._fair_column = None if fair is None else find_column(network, fair, "fair")
         self.folder = None if resume is None else Path(resume)
         self.deadline = math.inf
         self.nominal = self.costs(network).nominal
@@ -242,7 +246,7 @@ class Batch:
         if self._resumed:
             text = f"resumed after {count(len(self._resumed), 'finished solve')}"
             notices.append(Notice(text, code="resumed"))
-        return Study(
+        study = Study(
             kind,
             self.today,
             self.options,
@@ -252,6 +256,9 @@ class Batch:
             affected=_affected(answers),
             **more,
         )
+        if self._fair_column is None:
+            return study
+        return with_fair_shares(study, [answer.fair for answer in answers], self._fair_column)
 
     @cached_property
     def _journal(self) -> Journal:

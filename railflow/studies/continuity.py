@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from railflow.model.network import Network
+from railflow.model.rotations import Rotations
 from railflow.model.routes import Array
 from railflow.model.tolerances import ROUNDING
 from railflow.model.track import overloaded
@@ -29,7 +30,8 @@ def keeping(neighbour: Answer, answer: Answer, task: Task, load: Array) -> Answe
     network, most = task.change.network, task.options.max_moves
     theirs, ours = _ways(neighbour.routing), _ways(answer.routing)
     differing = [each for each in theirs.keys() | ours.keys() if theirs.get(each) != ours.get(each)]
-    shipments = np.array(sorted(each for each in differing if task.movable[each]), int)
+    may_switch = task.movable & ~_must_keep_its_loss(neighbour.routing, answer.routing, task)
+    shipments = np.array(sorted(each for each in differing if may_switch[each]), int)
     if not len(shipments):
         return answer
     gained, lost = (_totals(network, each, shipments) for each in (neighbour, answer))
@@ -51,7 +53,20 @@ def keeping(neighbour: Answer, answer: Answer, task: Task, load: Array) -> Answe
     taken = part_of(neighbour.routing, np.isin(neighbour.routing.shipments, shipments[switched]))
     rest = part_of(answer.routing, ~np.isin(answer.routing.shipments, shipments[switched]))
     kept = answer_of(task, unproven(joined([taken, rest]), answer))
-    return replace(kept, proof=answer.proof_for(kept.harm))
+    return replace(kept, proof=answer.proof_for(kept.harm), fair=answer.fair)
+
+
+def _must_keep_its_loss(theirs: Routing, ours: Routing, task: Task) -> Array:
+    """For each shipment: would a switch change a loss that a rotation or a share fixes?"""
+    network = task.change.network
+
+    def more_running(routing: Routing) -> Array:
+        runs = np.where(routing.routes.sizes > 0, routing.volumes, 0.0)
+        ran = np.where(network.running[routing.shipments], routing.volumes, 0.0)
+        return np.bincount(routing.shipments, runs - ran, len(network.volume))
+
+    changes = np.abs(more_running(theirs) - more_running(ours)) > ROUNDING * network.volume
+    return changes if task.options.fair else changes & Rotations.of(network).tied
 
 
 def _ways(routing: Routing) -> dict[int, Way]:

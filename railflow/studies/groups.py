@@ -9,6 +9,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from railflow.model.network import Network
+from railflow.model.rotations import Rotations
 from railflow.model.routes import Array
 from railflow.model.track import overloaded
 
@@ -17,7 +18,7 @@ Rows = frozenset[int]
 
 @dataclass(frozen=True, eq=False)
 class Freight:
-    """The shipments that run over some rows today."""
+    """The shipments that run over some rows today, with the others of their rotations."""
 
     draw: float
     uses: Array  # for each row: does one of them draw on it today?
@@ -38,6 +39,7 @@ class Blocks:
         for number, edges in enumerate(nx.biconnected_component_edges(nx.Graph(ends))):
             block |= dict.fromkeys(map(frozenset, edges), number)
         self._block: Array = np.array([block.get(frozenset(pair), -1) for pair in ends])
+        self._rotations = Rotations.of(network)
         self.freight = lru_cache(2048)(self._freight)
 
     def groups(self, named: list[Rows], struck: Rows, load: Array, capacity: Array) -> list[Array]:
@@ -67,7 +69,9 @@ class Blocks:
     def _freight(self, rows: Rows) -> Freight:
         network, track = self.network, self.network.track
         marked = np.isin(np.arange(len(track.capacity)), [*rows])
-        shipments = np.flatnonzero(track.crossing(network.routes, marked))
+        shipments = np.flatnonzero(
+            self._rotations.with_partners(track.crossing(network.routes, marked))
+        )
         arcs = network.routes.take(shipments).arcs
         reach = np.flatnonzero(np.isin(self._block, self._block[arcs]))
         return Freight(network.draw[shipments].sum(), self._rows_on(arcs), self._rows_on(reach))

@@ -14,7 +14,7 @@ from railflow.studies.rerouting import joined
 
 @dataclass(frozen=True, eq=False)
 class JointPlan:
-    """`WorkSets.run_together` makes one. A shipment follows the first plan that moves it."""
+    """From `WorkSets.run_together`. A shipment or rotation follows the first plan to move it."""
 
     routings: list[Routing]  # what is taken of each plan
     shares: Array  # of those parts
@@ -34,7 +34,12 @@ class JointPlan:
         return np.flatnonzero(overloaded(self.load_by_row, capacity_by_row))
 
     def fits(self, capacity_by_row: Array, options: Options) -> bool:
-        """Does it keep within these capacities, and within the limit on moves?"""
+        """Does it keep within these capacities, and within the limit on moves?
+
+        Under fair shares no joint plan will do, since a group's losses in both add up.
+        """
+        if options.fair:
+            return False
         if options.max_moves is not None and self.shares["lots"].sum() > options.max_moves:
             return False
         return len(self.overloaded_rows(capacity_by_row)) == 0

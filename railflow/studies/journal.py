@@ -14,6 +14,7 @@ from railflow.errors import InputError
 from railflow.model.network import Network
 from railflow.model.routes import Routes
 from railflow.plans.balance import Balance
+from railflow.plans.fair_shares import FairShares
 from railflow.plans.proof import Proof
 from railflow.solver.solve import Routing
 from railflow.studies.answer import Answer
@@ -114,6 +115,7 @@ def _stored(answer: Answer) -> dict[str, Any]:
         "prices": [len(answer.prices), priced.tolist(), prices[:, priced].tolist()],
         "forced_cut_off": answer.forced_cut_off,
         "locked_volume": answer.locked_volume,
+        "fair": answer.fair.to_dict() if answer.fair else None,
     }
 
 
@@ -132,4 +134,5 @@ def _read(stored: dict[str, Any]) -> Answer:
         service_prices=prices[1],
         forced_cut_off=stored["forced_cut_off"],
         locked_volume=stored["locked_volume"],
+        fair=FairShares.from_dict(stored["fair"]) if stored["fair"] else None,
     )

@@ -22,17 +22,20 @@ class Situation:
     lines: tuple[NewLine, ...]
     capacity_by_row: Array
     movable_by_shipment: Array
+    shares_losses: bool
 
     @classmethod
     def of(cls, task: Task) -> "Situation":
-        return cls(new_lines(task.scenario), task.change.network.track.capacity, task.movable)
+        capacity = task.change.network.track.capacity
+        return cls(new_lines(task.scenario), capacity, task.movable, task.options.fair is not None)
 
     def eases(self, other: "Situation") -> bool:
         """Is every plan for the other one possible here?
 
-        More capacity is not enough: a deeper cut can bring more shipments into the scope.
+        More capacity is not enough: a deeper cut can bring more shipments into the scope. And
+        under fair shares each plan must keep to limits of its own.
         """
-        if self.lines != other.lines:
+        if self.lines != other.lines or self.shares_losses:
             return False
         more_room = (self.capacity_by_row >= other.capacity_by_row).all()
         more_freedom = (self.movable_by_shipment >= other.movable_by_shipment).all()

@@ -10,6 +10,7 @@ from railflow.model.network import Network
 from railflow.model.notice import Notice
 from railflow.model.presentable import Presentable
 from railflow.model.routes import Array
+from railflow.plans.fair_shares import FairShares
 from railflow.plans.plan import FORMAT_VERSION
 from railflow.plans.tables import records
 from railflow.solver.options import Options
@@ -39,6 +40,9 @@ class Study(Presentable):
         For a ranking or sweep, the events that left the network as it was studied.
     scenarios : tuple of Scenario
         Those that were compared, or the calendar's.
+    fair : tuple of FairShares
+        Under `fair=`, the shares of each row of the main table; None where its solve failed. The
+        table `fair_shares` has the groups of all rows.
     """
 
     kind: str
@@ -51,6 +55,7 @@ class Study(Presentable):
     studied: pd.DataFrame | None = field(default=None, kw_only=True)
     scenarios: tuple[Scenario, ...] = field(default=(), kw_only=True)
     during: Scenario | None = field(default=None, kw_only=True)
+    fair: tuple[FairShares | None, ...] = field(default=(), kw_only=True)
 
     def __repr__(self) -> str:
         return f"<Study {self.kind}: {len(self.table):,} rows>"
@@ -75,6 +80,9 @@ class Study(Presentable):
     def to_dict(self) -> dict[str, Any]:
         """The study as `--json` prints it."""
         settings = self.network.settings
+        tables = {name: records(table) for name, table in self.tables.items()}
+        for row, fair in zip(next(iter(tables.values())), self.fair, strict=False):
+            row["fair"] = fair.to_dict() if fair else None
         return {
             "format_version": FORMAT_VERSION,
             "study": self.kind,
@@ -84,7 +92,7 @@ class Study(Presentable):
             "capacity_unit": settings.capacity_unit,
             "options": asdict(self.options),
             **self.figures,
-            **{name: records(table) for name, table in self.tables.items()},
+            **tables,
             "notices": [str(notice) for notice in self.notices],
         }
 

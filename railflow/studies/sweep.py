@@ -114,7 +114,8 @@ class _Drops:
         for task in map(batch.task, scenarios):
             situations.append(Situation.of(task))
             batch.notices += task.change.notices
-        self.priced = not task.costs.firm.all()
+        # Fair shares count priced freight like firm, so that none is dropped to save money.
+        self.priced = not task.costs.firm.all() and not batch.options.fair
         rows = range(len(scenarios))
         steps = pairwise(reversed(rows) if easing else rows)
         self.pairs = [(a, b) for a, b in steps if situations[a].eases(situations[b])]
@@ -141,6 +142,8 @@ class _Drops:
 
     def _must_drop(self, row: int) -> bool:
         answer = self.answers[row]
+        if answer.fair:
+            return answer.fair.loss_is_proven
         sure = answer.status == "optimal" or answer.forced_cut_off or answer.least_firm_cut_off
         return answer.balance.cut_off_volume > 0 and bool(sure or row in self.cheaper_with_drop)
 

@@ -21,6 +21,7 @@ from railflow.events.apply import Draft
 from railflow.events.kinds import NewLine
 from railflow.events.scenario import Scenario
 from railflow.model.network import Network
+from railflow.model.rotations import Rotations
 from railflow.model.routes import Array
 from railflow.model.track import overloaded
 from railflow.plans.task import Task
@@ -100,7 +101,9 @@ class WorkSets:
         shares = np.empty(0, SHARES)
         for works in sets:
             answer = self.known[works]
-            unmoved = ~np.isin(answer.routing.shipments, shares["position"])
+            moved = np.zeros(len(self._rotations.member), bool)
+            moved[shares["position"]] = True
+            unmoved = ~self._rotations.with_partners(moved)[answer.routing.shipments]
             if unmoved.all():
                 routings.append(answer.routing)
                 load = load + self.added_load(answer, works)
@@ -160,15 +163,20 @@ class WorkSets:
     def blocks(self) -> Blocks | None:
         """None where some freight may move whatever the works are, and so belongs to no group.
 
-        None also where there are turns, since a route may then leave a block to turn round.
+        None also where there are turns, since a route may then leave a block to turn round, and
+        under fair shares, which tie all losses of a group together.
         """
         today = self.batch.today
-        if today.track.has_turns:
+        if today.track.has_turns or self.batch.options.fair:
             return None
-        movable_anyway = self.task(()).movable
+        movable_anyway = self.task(()).scope.in_play
         if not stranded_shipments(today)[movable_anyway].all():
             return None
         return Blocks(today)
+
+    @cached_property
+    def _rotations(self) -> Rotations:
+        return Rotations.of(self.batch.today)
 
     @cached_property
     def _todays_load(self) -> Array:
@@ -214,7 +222,9 @@ class WorkSets:
         for subset in reversed(subsets):
             answer = self.known[subset]
             overloads = overloaded(load + self.added_load(answer, subset), capacity)
-            if answer.error or not overloads.any():
+            # The price of fairness rests on a second plan, which may not fit.
+            has_price = answer.fair and not answer.fair.price.is_nothing
+            if answer.error or not (overloads.any() or has_price):
                 self.known[works] = answer
                 break
             in_the_way = self._naming(works, overloads) - {*subset}
