@@ -16,7 +16,7 @@ from railflow.solver.formulation.columns import NOWHERE, Choice
 from railflow.solver.formulation.problem import Problem
 from railflow.solver.heuristics.greedy import greedy, repair
 from railflow.solver.options import Options
-from railflow.solver.search import QUICK, Search, ServiceSearch
+from railflow.solver.search import Search, ServiceSearch
 from railflow.solver.watch import Watch
 
 
@@ -81,14 +81,12 @@ class LexicographicSearch:
         last = self._bound_money()
         if last is not self._blend:
             last.round_off()
-        for_writing = shares.writing * len(last.problem) / (self.watch.left or 1)
-        with self.watch.share(1 - min(for_writing, 1 / 2)):
-            last.persevere()
-            last.prove_at_length()
+        last.persevere()
+        last.prove_at_length()
 
     def _serve_most(self) -> None:
         service = self._bound_service()
-        service.prove(QUICK)
+        service.prove_briefly()
         if service.done():
             return
         shares = self.parameters.time_shares
@@ -141,7 +139,7 @@ class LexicographicSearch:
     @property
     def possible_service(self) -> float:
         """The most firm tons that a plan could serve beyond this one."""
-        return min(self.best.lost, self._service.slack if self._service else np.inf)
+        return min(self.best.lost, self._service.gap if self._service else np.inf)
 
     @property
     def unserved_bound(self) -> float:
@@ -149,8 +147,8 @@ class LexicographicSearch:
 
     @property
     def possible_saving(self) -> float:
-        by_blend = np.inf if self.best.misjudged else self._blend.slack
-        saving = min(by_blend, self._money.slack if self._money else np.inf)
+        by_blend = np.inf if self.best.misjudged else self._blend.gap
+        saving = min(by_blend, self._money.gap if self._money else np.inf)
         return saving if saving > NEGLIGIBLE * self.best.money_scale else 0.0
 
     def _firm_tons(self, items: Array) -> float:
@@ -171,8 +169,8 @@ class LexicographicSearch:
         """For each row: what one more unit of room brings in money, or else in firm tons."""
         problem = self.aims.blend
         firm_cost = self.aims.firm_cost
-        blended = self._blend.dual.prices
-        in_money = self._money.dual.prices if self._money and not self.best.lost else blended
+        blended = self._blend.prices
+        in_money = self._money.prices if self._money and not self.best.lost else blended
         least_density = (problem.tons / problem.size)[problem.firm].min(initial=np.inf)
         serves = blended > self.parameters.aims.service_price * firm_cost * least_density
         return np.where(serves, 0.0, in_money), np.where(serves, blended / firm_cost, 0.0)

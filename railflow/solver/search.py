@@ -29,14 +29,10 @@ from railflow.solver.parameters.patience import Patience, Stall
 from railflow.solver.parameters.search import Effort
 from railflow.solver.proof.enumeration import prove
 from railflow.solver.relaxation.column_generation import ColumnGeneration
-from railflow.solver.relaxation.dual import Dual
 from railflow.solver.relaxation.master import MasterProblem
 from railflow.solver.watch import Watch
 
 log = logging.getLogger(__name__)
-
-GRACE = 0.5
-QUICK = None
 
 Until = Callable[[], bool]
 
@@ -71,17 +67,6 @@ class Search:
     @property
     def gap(self) -> float:
         return self._gap.value
-
-    @property
-    def slack(self) -> float:
-        return self.gap
-
-    @property
-    def dual(self) -> Dual:
-        return self._gap.dual
-
-    def prove(self, _: object) -> None:
-        self.prove_briefly()
 
     @property
     def prices(self) -> Array:

@@ -84,9 +84,12 @@ def solve(
         fairness = Fairness(0.0, nothing, True) if options.fair else None
         return Solution(nothing, nothing, 0.0, 0.0, no_prices, no_prices, "proven", fairness)
     watch.report("greedy")
+    time_before = watch.left
     problem = Problem(network, shipments, costs, options, obligations)
+    building = (time_before - watch.left) / (watch.left or 1)
     solver = _Solver(network, shipments, problem, options, watch)
-    return solver.solve_fairly() if options.fair else solver.solve()
+    with watch.share(1 - min(building, problem.parameters.time_shares.writing)):
+        return solver.solve_fairly() if options.fair else solver.solve()
 
 
 def follow_the_rule(

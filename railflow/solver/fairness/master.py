@@ -17,7 +17,7 @@ from railflow.solver.formulation.columns import Choice, least_of_each
 from railflow.solver.formulation.problem import Aim, Problem
 from railflow.solver.milp.highs import side_by_side
 from railflow.solver.milp.model import Model
-from railflow.solver.relaxation.column_generation import Dual
+from railflow.solver.relaxation.dual import Dual
 from railflow.solver.relaxation.pricing import price
 from railflow.solver.watch import Watch
 
@@ -153,10 +153,10 @@ class ShareMaster:
         """Search all routes at these prices, which adds columns and gives a bound."""
         problem = self.problem
         _, best = self._best_of(self.usable_columns(), prices)
-        floor = price(problem, best, prices, problem.room, watch, 0.0)
-        bound = float(floor @ problem.count - prices @ problem.room)
+        least_value = price(problem, best, prices, problem.room, watch, 0.0)
+        bound = float(least_value @ problem.count - prices @ problem.room)
         bound += self.unfairness.least_after_rebate(prices[self.unfairness.rows])
         if bound > self.bound:
             self.bound = bound
-            self.dual = Dual(prices, floor)
+            self.dual = Dual(prices, least_value)
             self.scarce = self.scarce | ((prices > 0) & self._is_limit)

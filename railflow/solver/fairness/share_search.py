@@ -23,8 +23,9 @@ from railflow.solver.formulation.columns import Choice, least_of_each
 from railflow.solver.formulation.problem import Problem
 from railflow.solver.heuristics.diving import dive
 from railflow.solver.milp.highs import solve_briefly, solve_patiently
-from railflow.solver.proof.enumeration import _contenders
-from railflow.solver.relaxation.column_generation import Relaxation
+from railflow.solver.proof.enumeration import contenders
+from railflow.solver.relaxation.column_generation import ColumnGeneration
+from railflow.solver.relaxation.master import MasterProblem
 from railflow.solver.watch import Watch
 
 log = logging.getLogger(__name__)
@@ -101,11 +102,12 @@ class ShareSearch:
             return
         rows = self.unfairness.rows
         aims = Aims(self.problem.limited(rows, self.master.losses + self.problem.tolerance[rows]))
-        relaxation = Relaxation(aims.guided, self.best, aims.dearest(aims.guided), self.watch)
+        master = MasterProblem(aims.guided, self.best, aims.dearest(aims.guided), self.watch)
+        relaxation = ColumnGeneration(master)
         with self.watch.share(0.5):
             for _ in relaxation.rounds(self.parameters.lp_gap):
                 pass
-        if relaxation.cost < np.inf:
+        if master.cost < np.inf:
             grace = self.watch.with_grace(self.problem.parameters.greedy.repair_grace)
             self.offer("dive", filled(self.problem, self.unfairness, dive(relaxation), 1, grace))
 
@@ -133,7 +135,7 @@ class ShareSearch:
         columns = self.master.usable_columns()
         columns = columns[self.best.on(columns) < problem.count[problem.columns.item[columns]]]
         item = problem.columns.item[columns]
-        reduced = problem.value(columns, self.master.dual.prices) - self.master.dual.floor[item]
+        reduced = self.master.dual.reduced_costs(problem, columns)
         gap = self.value - self.bound
         score = (np.maximum(reduced, 0) + gap / 10) * self.random.lognormal(size=len(columns))
 
@@ -164,7 +166,7 @@ class ShareSearch:
             gap = self.value - master.bound
             try:
                 steps = self.parameters.proof_steps
-                columns = _contenders(
+                columns = contenders(
                     master.problem, master.dual, gap, master.scarce, steps, self.watch
                 )
             except TooManyRoutes:

@@ -14,8 +14,6 @@ from railflow.solver.heuristics.rerouting import fit_alone, reroute, take_what_f
 from railflow.solver.heuristics.rotations import dropped_where_cheaper, evened, serve, serve_singly
 from railflow.solver.watch import Watch
 
-__all__ = ["cleared", "greedy", "repair", "take_what_fits"]
-
 
 def cleared(problem: Problem, choice: Choice) -> Choice:
     """The choice, less the cheapest freight on each overfull row; the largest goes first.

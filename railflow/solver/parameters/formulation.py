@@ -130,5 +130,5 @@ class TimeShares(NonNegative):
     fair_step: float = 0.5
     """Within that, each of the LP, the dive and the neighbourhoods."""
 
-    writing: float = 3e-5
-    """Not a share: the seconds for each item that the search leaves for the plan's tables."""
+    writing: float = 0.5
+    """The plan's tables. They are left as long as the model took to build, but at most this."""

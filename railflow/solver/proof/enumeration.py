@@ -45,7 +45,7 @@ def prove(
     possible_saving = gap
     while not watch.expired():
         try:
-            columns = _contenders(problem, dual, gap, scarce, effort.steps, watch)
+            columns = contenders(problem, dual, gap, scarce, effort.steps, watch)
         except TooManyRoutes:
             break
         columns = columns[problem.lost(columns) <= most_lost]
@@ -71,7 +71,7 @@ def _known_contenders(problem: Problem, dual: Dual, gap: float) -> int:
     return int(np.count_nonzero(reduced_cost <= gap)) - len(problem)
 
 
-def _contenders(
+def contenders(
     problem: Problem, dual: Dual, gap: float, scarce: Array, steps: float, watch: Watch
 ) -> Array:
     """All columns with a reduced cost within the gap, but for those that another dominates."""
