@@ -88,8 +88,9 @@ def test_a_candidate_stays_while_its_ceiling_is_above_the_floor_of_the_list():
 
 def test_a_list_that_the_bounds_leave_open_says_so(always_by_bounds):
     network = railway(
-        "id,from,to,length,capacity a,A,B,1,12 b,A,B,2,6 c,A,B,3,6 d,B,D,1,9",
-        "origin,destination,volume,route_links A,B,3,a A,B,3,a A,B,2,a A,B,2,a A,B,2,a B,D,1,d",
+        "id,from,to,length,capacity a,A,B,10,12 b,A,B,20,6 c,A,B,30,6 d,B,D,1,9",
+        "origin,destination,volume,unit_cost,route_links "
+        "A,B,3,1,a A,B,2,0.9,a A,B,3,0.8,a A,B,2,0.7,a A,B,2,0.6,a B,D,1,0.1,d",
     )
     study = railflow.rank(network, top=1, method="greedy", jobs=1)
     assert not study.figures["top_settled"]
@@ -169,15 +170,19 @@ def test_during_is_the_saved_network_of_that_plan(cli, tmp_path):
     assert during["during"]["cut_off_volume"] > 0
 
 
-@pytest.mark.parametrize("suffix", ["html", "xlsx", "geojson"])
-def test_upgrades_make_every_report(cli, tmp_path, suffix):
-    report = tmp_path / f"upgrades.{suffix}"
+def test_upgrades_make_every_report(cli, two_narrows, tmp_path):
+    stations = two_narrows.stations.assign(lon=[8, 9, 8.5, 7.9, 7.8], lat=[50, 50, 50.3, 50, 50])
+    railflow.save(two_narrows.changed(stations=stations), tmp_path)
+    (tmp_path / "shut.toml").write_text('[[event]]\nkind = "closure"\nlink = "A-B"\n')
+    reports = [tmp_path / f"upgrades.{suffix}" for suffix in ("html", "xlsx", "geojson")]
     result = cli(
-        *("rank", "--network", "rhine-valley", "--during", "rastatt", "--gain", 2, "--top", 2),
-        *("--jobs", 1, "--by", "customer", "--report", report, "--out", tmp_path / "out"),
+        *("rank", "--network", tmp_path, "--during", "shut", "--gain", 20, "--jobs", 1),
+        *("--by", "origin", "--out", tmp_path / "out", *(f"--report={each}" for each in reports)),
     )
     assert result.exit_code == 0, result.stderr
-    assert "Best upgrade" in result.stdout and report.stat().st_size
+    assert "lets 20 t more run" in result.stdout
+    assert "the yard at C" in reports[0].read_text("utf-8")
+    assert all(report.stat().st_size for report in reports)
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ import numpy as np
 
 from railflow.studies.answer import Answer
 from railflow.studies.ranking.parameters import PARAMETERS
-from railflow.studies.ranking.upgrades import NO_HELP, Sites, Upgrade
+from railflow.studies.ranking.upgrades import Sites, Upgrade
 from railflow.studies.settling import Score
 
 
@@ -23,7 +23,7 @@ def find_chains(
     plan_for: Callable[[Upgrade], Answer],
     help_of: Callable[[Sequence[Upgrade]], list[Score]],
 ) -> list[Upgrade]:
-    """The chains among the `candidates` that help more than their sites do one at a time."""
+    """The chains among the `candidates` that help clearly more than their sites one at a time."""
     chains: list[Upgrade] = []
     enlarged = set(candidates)
     for _ in range(PARAMETERS.chain_rounds):
@@ -76,4 +76,8 @@ def _without_needless_sites(
 
 def _beats_its_sites(chain: Upgrade, help_of: Callable[[Sequence[Upgrade]], list[Score]]) -> bool:
     together, *alone = help_of([chain, *((site,) for site in chain)])
-    return together > max(NO_HELP, tuple(np.sum(alone, axis=0)))
+    summed = np.sum(alone, axis=0)
+    tons, money = summed + PARAMETERS.chain_margin * np.abs(summed)
+    if together[0] != summed[0]:
+        return together[0] > tons
+    return together[1] > money

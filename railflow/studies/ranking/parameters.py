@@ -22,6 +22,9 @@ class RankingParameters:
     chain_rounds, chains_a_round
         How many plans with many sites enlarged are searched for chains, and how many chains are
         tried from each.
+    chain_margin
+        The share by which a chain must help more than the sum of its sites. Otherwise a good
+        upgrade would be listed again with every trifle that it makes possible.
     """
 
     top: int = 20
@@ -31,6 +34,7 @@ class RankingParameters:
     least_seconds: float = 6.0
     chain_rounds: int = 4
     chains_a_round: int = 6
+    chain_margin: float = 0.2
 
 
 PARAMETERS = RankingParameters()
