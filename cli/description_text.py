@@ -69,7 +69,7 @@ def _say_wrapped(start: str, text: str) -> None:
 def _print_facts(facts: list[Fact], indent: str = "") -> None:
     width = max((len(fact.label) for fact in facts), default=0)
     for fact in facts:
-        text = f"{fact.text}. {fact.remedy}" if fact.remedy else fact.text
+        text = f"{fact.text.removesuffix('.')}. {fact.remedy}" if fact.remedy else fact.text
         _say_wrapped(f"{indent}{fact.label:<{width}}  ", text)
 
 

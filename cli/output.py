@@ -35,6 +35,12 @@ _BY = click.option(
     metavar="COLUMN",
     help="Add up freight and cost by this column of the shipments, such as customer. Repeatable.",
 )
+_SPLIT_BY = click.option(
+    "--split-by",
+    metavar="COLUMN",
+    help="Write each --report once for every value of this column, such as operator, with nothing "
+    "of the others' freight. For plans and calendars, as .html or .xlsx.",
+)
 _SOLVER_TERMS = click.option(
     "--solver-terms", is_flag=True, help="Also show the objective, bound and gap."
 )
@@ -47,6 +53,7 @@ class Output:
     reports: tuple[Path, ...]
     force: bool
     by: tuple[str, ...]
+    split_by: str | None
     solver_terms: bool
     save: Path | None = None
 
@@ -57,13 +64,16 @@ class Output:
         from railflow.writing.save import check_save
 
         self._columns(network)
+        split_by = self._split_column(network)
+        if split_by is not None and not self.reports:
+            raise click.UsageError("--split-by needs a file to write. Add --report FILE.html.")
         protect = [*network.sources, *filter(None, inputs)]
         if self.out:
             check_folder(self.out, protect=network.sources, overwrite=self.force)
         if self.save:
             check_save(network, self.save, overwrite=self.force)
         for path in self.reports:
-            check_report(path, network, subject, protect=() if self.force else protect)
+            check_report(path, network, subject, () if self.force else protect, split_by=split_by)
 
     def deliver(self, result: "Result", *, most: int = 10, **wished: Any) -> None:
         """Write the files, then print the JSON or the text, with `most` rows of a main table."""
@@ -72,7 +82,7 @@ class Output:
         from railflow.description.elements import Wishes
         from railflow.description.of_result import describe
         from railflow.reports.json_and_csv import json_form, out_files
-        from railflow.reports.write import write_description
+        from railflow.reports.write import write_description, write_split
         from railflow.writing.files import write_folder
         from railflow.writing.save import save
 
@@ -85,9 +95,14 @@ class Output:
         if self.out:
             write_folder(self.out, out_files(result, wishes, form))
             note(f"wrote the tables to {self.out}")
+        split_by = self._split_column(result.network)
         for path in self.reports:
-            write_description(description(), path)
-            note(f"wrote {path}")
+            if split_by is None:
+                write_description(description(), path)
+                note(f"wrote {path}")
+            else:
+                for value, file in write_split(result, path, split_by).items():
+                    note(f"wrote {file} for {value!r}")
         if self.as_json:
             if "shipments" in result.network.made_up_ids:
                 note(f"notice: {made_up_ids(result.network)}")
@@ -96,13 +111,18 @@ class Output:
             print_description(description(), most)
 
     def _columns(self, network: "Network") -> tuple[str, ...]:
-        from railflow.description.freight import find_column
+        from railflow.plans.groups import find_column
 
         return tuple(dict.fromkeys(find_column(network, typed) for typed in self.by))
+
+    def _split_column(self, network: "Network") -> str | None:
+        from railflow.plans.groups import find_column
+
+        return None if self.split_by is None else find_column(network, self.split_by, "split by")
 
 
 def output_options(*, save: bool = False) -> Callable[[Command], Command]:
     """Add the flags to a command, which gets them as one keyword, `output`."""
     folders = [OUT, _SAVE] if save else [OUT]
     as_one = gathered("output", Output.__dataclass_fields__, Output)
-    return stacked(JSON, *folders, _REPORT, _BY, _SOLVER_TERMS, FORCE, as_one)
+    return stacked(JSON, *folders, _REPORT, _BY, _SPLIT_BY, _SOLVER_TERMS, FORCE, as_one)

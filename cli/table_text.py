@@ -36,6 +36,11 @@ class _TextColumn:
             cells = min(cells, NARROWEST_TEXT)
         return max(cells, *map(text_width, words))
 
+    @property
+    def is_prose(self) -> bool:
+        """Is it a text that is long, or that must not be left out?"""
+        return not self.column.numeric and (self.width > PROSE or self.column.main)
+
     def lines(self, row: int) -> list[str]:
         return wrapped(self.cells[row], self.width)
 
@@ -97,7 +102,7 @@ def _label(columns: list[_TextColumn]) -> _TextColumn:
 
 def _take_prose(columns: list[_TextColumn], width: float) -> list[_TextColumn]:
     label = _label(columns)
-    prose = [each for each in columns if each.width > PROSE and each is not label]
+    prose = [each for each in columns if each.is_prose and each is not label]
     taken = []
     for column in reversed(prose):
         if _total(columns) > width:

@@ -4,12 +4,16 @@ from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 
+import numpy as np
+
 from railflow.description.elements import Depth, Fact
 from railflow.description.quantities import Units
 from railflow.model.costs import Costs
-from railflow.model.network import Network
+from railflow.model.network import REVERSAL_KM, Network
 from railflow.model.notice import Notice
+from railflow.model.remedy import Option, Remedy
 from railflow.model.routes import Array
+from railflow.model.turns import SHARP_DEGREES
 from railflow.solver.options import Options
 from railflow.version import __version__
 from railflow.wording import count, figure, listed, some
@@ -28,17 +32,21 @@ _APPLIED = {
     "links.cost_factor": "Some links have a cost factor.",
     "links.toll": "Tolls are included.",
     "shipments.needs": "Links must provide what a shipment needs.",
+    "shipments.lot": "Shipments with a lot may split.",
+    "shipments.rotation": "The shipments of a rotation lose the same number of lots.",
 }
 
 
 def default_cost(network: Network, options: Options) -> list[Fact]:
     """A headline where money rests on a figure that the user never chose."""
-    if not network.default_unit_cost or not (shipments := _at_network_rate(network, options)):
+    shipments = _at_network_rate(network, options)
+    if not network.default_unit_cost or not shipments:
         return []
     for_all = shipments == network.shipment_table["id"].nunique()
     whom = "" if for_all else f" for {count(shipments, 'shipment')}"
-    rest = f"{whom}, railflow's default and not your figure. Set unit_cost in network.toml"
-    return [Fact("Assumed cost", _rate(network), rest, alarm=True)]
+    rest = f"{whom}, railflow's default and not your figure"
+    remedy = Remedy("Set unit_cost in network.toml")
+    return [Fact("Assumed cost", _rate(network), rest, alarm=True, remedy=remedy)]
 
 
 def assumptions(
@@ -51,29 +59,41 @@ def assumptions(
     search: str = "Each search",
 ) -> list[Fact]:
     """Without `moves`, nothing is said on what may move. `search` is what the time limit is for."""
-    settings, units = network.settings, Units.of(network.settings)
-    remarks = sorted(dict.fromkeys([*network.notices, *notices]), key=lambda n: not n.warning)
-    brief = {
-        "Costs": _costs(network, options),
-        "Lost freight": _service(network, options),
-        "Limits": _limits(network, options) if moves else "",
-        "Ids": made_up_ids(network),
-    }
-    further = {
-        "Made": f"on {date.today().isoformat()} with railflow {__version__}",
-        "Inputs": _inputs([*network.sources, *filter(None, files)]),
-        "Network": ". ".join(filter(None, [size(network, units), settings.description])),
-        "Model": _model(network),
-        "Search": _search(options, search),
-    }
-    return [
-        *(Fact(label, text) for label, text in brief.items() if text),
-        *(Fact(label, text, depth=Depth.PAGE) for label, text in further.items()),
-        *(
-            Fact("Warning" if n.warning else "Notice", n.message, alarm=n.warning, depth=Depth.PAGE)
-            for n in remarks
-        ),
+    settings = network.settings
+    about = ". ".join(filter(None, [size(network, Units.of(settings)), settings.description]))
+    # Only made-up ids of shipments stand in the tables.
+    ids_depth = Depth.SCREEN if "shipments" in network.made_up_ids else Depth.PAGE
+    facts = [
+        Fact("Costs", _costs(network, options)),
+        _reversals(network),
+        Fact("Lost freight", _service(network, options)),
+        Fact("Limits", _limits(network, options) if moves else ""),
+        Fact("Ids", made_up_ids(network), depth=ids_depth),
+        Fact("Data", settings.credit),
+        _made(),
+        Fact("Inputs", _inputs([*network.sources, *filter(None, files)]), depth=Depth.PAGE),
+        Fact("Network", about, depth=Depth.PAGE),
+        Fact("Model", _model(network), depth=Depth.PAGE),
+        Fact("CO₂", _co2(network), depth=Depth.PAGE),
+        Fact("Search", _search(options, search), depth=Depth.PAGE),
     ]
+    remarks = dict.fromkeys([*network.notices, *notices])
+    for notice in sorted(remarks, key=lambda each: not each.warning):
+        label = "Warning" if notice.warning else "Notice"
+        facts.append(Fact(label, notice.message, alarm=notice.warning, depth=Depth.PAGE))
+    return [fact for fact in facts if fact.value]
+
+
+def public_assumptions(network: Network) -> list[Fact]:
+    """Those that tell nothing of anyone's freight."""
+    facts = [
+        _reversals(network, with_default=False),
+        Fact("Model", _model(network)),
+        Fact("CO₂", _co2(network)),
+        Fact("Data", network.settings.credit),
+        _made(),
+    ]
+    return [fact for fact in facts if fact.value]
 
 
 def made_up_ids(network: Network) -> str:
@@ -82,17 +102,25 @@ def made_up_ids(network: Network) -> str:
 
 
 def size(network: Network, units: Units) -> str:
-    links, shipments = network.link_table, network.shipment_table["id"].nunique()
-    return (
-        f"{count(len(network.station_table), 'station')}, {count(len(links), 'link')} "
-        f"({figure(round(links['length'].sum()))} km), {count(shipments, 'shipment')} "
-        f"({units.freight(network.volume.sum())})"
-    )
+    """Its stations, links and shipments, counted."""
+    stations = count(len(network.station_table), "station")
+    links = count(len(network.link_table), "link")
+    km = figure(round(network.link_table["length"].sum()))
+    shipments = count(network.shipment_table["id"].nunique(), "shipment")
+    return f"{stations}, {links} ({km} km), {shipments} ({units.freight(network.volume.sum())})"
+
+
+def _made() -> Fact:
+    text = f"on {date.today().isoformat()} with railflow {__version__}"
+    return Fact("Made", text, depth=Depth.PAGE)
 
 
 def _at_network_rate(network: Network, options: Options) -> int:
+    """How many shipments are costed at the network's rate, and not at one of their own."""
     table = network.shipment_table
-    return table["id"][table["unit_cost"].isna() | (options.cost == "distance")].nunique()
+    if options.cost != "distance":
+        table = table[table["unit_cost"].isna()]
+    return table["id"].nunique()
 
 
 def _shipments(network: Network, rows: Array) -> str:
@@ -102,33 +130,64 @@ def _shipments(network: Network, rows: Array) -> str:
 
 def _rate(network: Network) -> str:
     units = Units.of(network.settings)
-    return " ".join(
-        filter(None, [f"{network.settings.unit_cost:g}", units.currency, f"a {units.one}-km"])
-    )
+    amount = f"{network.settings.unit_cost:g} {units.currency}".strip()
+    return f"{amount} a {units.one}-km"
 
 
 def _costs(network: Network, options: Options) -> str:
-    shipments, table = _at_network_rate(network, options), network.shipment_table
+    """Whose cost of a ton-km counts, and whether time does."""
+    settings = network.settings
+    table = network.shipment_table
+    shipments = _at_network_rate(network, options)
     rate = f"{_rate(network)} (the default)" if network.default_unit_cost else _rate(network)
     if not shipments:
-        text = f"Each shipment's own cost of a {Units.of(network.settings).one}-km"
+        text = f"Each shipment's own cost of a {Units.of(settings).one}-km"
     elif shipments == table["id"].nunique():
         text = f"{rate} for all freight"
     else:
         text = f"Each shipment's own cost, and {rate} for the {shipments:,} without one"
     by_time = table["time_cost"].notna() & table["unit_cost"].isna()
     if options.cost != "distance" and by_time.any():
-        text += f", plus the cost of time at {figure(network.settings.speed)} km/h"
-    unstated = [key for key in ("currency", "period") if not getattr(network.settings, key)]
+        has_speeds = not network.applied.isdisjoint({"links.speed", "links.minutes"})
+        speed = "each link's speed" if has_speeds else f"{figure(settings.speed)} km/h"
+        text += f", plus the cost of time at {speed}"
+    stated = {"currency": settings.currency, "period": settings.period}
+    unstated = [key for key, value in stated.items() if not value]
     return f"{text}. No {' or '.join(unstated)} is stated." if unstated else f"{text}."
 
 
+def _reversals(network: Network, *, with_default: bool = True) -> Fact:
+    """The default cost comes from the weight of all trains, and `with_default` gives its figure."""
+    settings = network.settings
+    if not network.track.has_turns:
+        return Fact("Reversals", "")
+    units = Units.of(settings).bare
+    each = "train" if settings.capacity_unit == "trains" else "ton"
+    cost = f"{units.money(network.reversal_cost, signed=False)} a {each}"
+    text = f"Each takes {figure(settings.reversal_minutes)} minutes, and "
+    remedy = None
+    if settings.reversal_cost is not None:
+        text += f"costs {cost}."
+    else:
+        haul = f"as much as {REVERSAL_KM} km of haul for an average {each}"
+        text += (
+            f"is assumed to cost {cost}, {haul}" if with_default else f"is assumed to cost {haul}"
+        )
+        text += ": railflow's default."
+        remedy = Remedy("Give your own with ", Option("reversal_cost"), ".")
+    if settings.turns == "angles":
+        text = f"A train reverses where the map has a turn of over {SHARP_DEGREES:g}°. {text}"
+    return Fact("Reversals", text, remedy=remedy)
+
+
 def _service(network: Network, options: Options) -> str:
-    costs, units = Costs.of(network, options.cost), Units.of(network.settings)
-    stated, texts = costs.unserved[~costs.firm], []
+    costs = Costs.of(network, options.cost)
+    units = Units.of(network.settings)
+    stated = costs.unserved[~costs.firm]
+    texts = []
     if len(stated):
         prices = " to ".join(map(figure, dict.fromkeys([stated.min(), stated.max()])))
-        price = " ".join(filter(None, [prices, units.currency, f"a {units.one}"]))
+        price = f"{prices} {units.currency}".strip() + f" a {units.one}"
         texts.append(f"Freight that does not run costs {price}, less the haul that is saved.")
     if costs.firm.any():
         whose = f"For {_shipments(network, costs.firm)} it" if len(stated) else "It"
@@ -137,7 +196,8 @@ def _service(network: Network, options: Options) -> str:
 
 
 def _limits(network: Network, options: Options) -> str:
-    units, texts = Units.of(network.settings).bare, [_SCOPES[options.scope]]
+    units = Units.of(network.settings).bare
+    texts = [_SCOPES[options.scope]]
     if options.max_moves is not None:
         texts.append(f"At most {count(options.max_moves, 'move')}.")
     if options.move_cost:
@@ -148,23 +208,38 @@ def _limits(network: Network, options: Options) -> str:
         texts.append(f"Shipments may split into lots of {units.freight(options.lot)}.")
     elif options.lot:
         texts.append("Shipments may split into trains.")
-    if (locked := network.locked).any():
-        texts.append(f"Locked to their routes: {_shipments(network, locked)}.")
+    if network.locked.any():
+        texts.append(f"Locked to their routes: {_shipments(network, network.locked)}.")
     return " ".join(texts)
 
 
 def _model(network: Network) -> str:
-    period, applied = network.settings.period, network.applied
-    texts = [
-        f"Flows are averages over one {period}, with no timetable."
-        if period
-        else "Flows have no timetable. No period is stated, so totals over days take it as a day.",
-        "Shipments with a lot may split." if "shipments.lot" in applied else "",
-        *(text for column, text in _APPLIED.items() if column in applied),
-    ]
+    if period := network.settings.period:
+        texts = [f"Flows are averages over one {period}, with no timetable."]
+    else:
+        texts = [
+            "Flows have no timetable. No period is stated, so totals over days take it as a day."
+        ]
+    texts += [text for column, text in _APPLIED.items() if column in network.applied]
     if limits := [name.replace("_", " ") for name in network.admission.limits]:
         texts.append(f"The links' limits on {listed(limits)} hold.")
-    return " ".join(filter(None, texts))
+    if not np.isnan(network.track.hours).all():
+        texts.append("Delays are running times, with no waiting for a path.")
+    return " ".join(texts)
+
+
+def _co2(network: Network) -> str:
+    settings = network.settings
+    factors = []
+    if "shipments.co2_rail" in network.applied:
+        factors.append("each shipment's own factor by rail")
+    elif settings.co2_rail is not None:
+        factors.append(f"{settings.co2_rail:g} g a ton-km by rail")
+    if settings.co2_road is not None:
+        factors.append(
+            f"{settings.co2_road:g} g a ton-km by road, over the length of the old route"
+        )
+    return f"It is reported and not optimised, at {listed(factors)}." if factors else ""
 
 
 def _search(options: Options, search: str) -> str:

@@ -63,17 +63,18 @@ def bottleneck_table(
     """Rows with the columns of a plan's bottlenecks, after the columns `before`."""
     pairs = zip(table["load"], table["capacity"], strict=True)
     others = zip(table["with_links"], table["with_stations"], strict=True)
+    together = [some(names.full_places(*each), 3) for each in others]
     figures = table[["extra_capacity", "extra_volume", "saving"]].replace(0, np.nan)
     saving = units.money_column("Saves at least", figures["saving"], "number")
     gains = unless_blank(
         units.capacity_column("If enlarged by", figures["extra_capacity"]),
         units.volume_column("Lets run", figures["extra_volume"]),
         replace(saving, main=True),
-        Column("Only together with", [some(names.full_places(*each), 3) for each in others]),
+        Column("Only together with", together, main=True),
     )
     columns = [
         Column("Where", names.stretches(table, apart=not before)),
-        Column("Load", [units.use(*pair) for pair in pairs]),
+        Column("Load", [units.use(*pair) for pair in pairs], minor=True),
         *gains,
         Column("Links", [", ".join(links) for links in table["links"]], depth=Depth.SHEET),
         units.capacity_column("Capacity", table["capacity"], Depth.SHEET),

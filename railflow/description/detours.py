@@ -1,5 +1,6 @@
 """Routes in few words: a new route by where it differs, any other by its waypoints."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -7,13 +8,14 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from railflow.description.journey_words import duration, reversal_text
 from railflow.description.names import Names, told_apart
 from railflow.model.routes import Array, Routes
 from railflow.model.track import Track
 from railflow.wording import listed, some
 
 MOST_SPELT = 20_000  # whole routes on a sheet; more would make it slow to write and to open
-MANY_NAMES = 2_000  # beyond this, routes get the name that is quickest to find
+MANY_NAMES = 300  # beyond this, routes get the name that is quickest to find
 
 
 @dataclass(frozen=True)
@@ -24,15 +26,19 @@ class Detour:
     new_route: list[str]
     old_links: list[str]
     new_links: list[str]
-    km: float  # the change
+    km: float  # what the new route has more
+    hours: float  # likewise; NaN without speeds
+    old_reversals: list[str]
+    new_reversals: list[str]
 
     def text(self, names: Names, *, quickly: bool = False) -> str:
-        """Such as "via Valley, +50 km (between Mine and Port)"."""
+        """Such as "via Valley, +50 km, +1 h, reversing at Valley (between Mine and Port)"."""
         km = round(self.km, 1) + 0.0
         if not self.old_route:
             way = via(names, self.new_route, self.new_links, quickly=quickly)
-            return f"runs again {way}, {km:,.9g} km"
-        change = f"{km:+,.9g} km"
+            return ", ".join([f"runs again {way}", f"{km:,.9g} km", *self._reversing(names)])
+        delay = [] if np.isnan(self.hours) else [duration(self.hours)]
+        change = ", ".join([f"{km:+,.9g} km", *delay, *self._reversing(names)])
         kept = set(self.old_links)
         fresh = [place for place, link in enumerate(self.new_links) if link not in kept]
         if not fresh:
@@ -43,6 +49,15 @@ class Detour:
         way = via(names, stations, links, quickly=quickly)
         ends = listed(names.stations([stations[0], stations[-1]]))
         return f"{way}, {change} (between {ends})"
+
+    @property
+    def added_reversals(self) -> list[str]:
+        """Those that the old route has too are no part of the detour."""
+        return list((Counter(self.new_reversals) - Counter(self.old_reversals)).elements())
+
+    def _reversing(self, names: Names) -> list[str]:
+        added = self.added_reversals
+        return [f"reversing at {reversal_text(names, added)}"] if added else []
 
     def marks(self, names: Names) -> list[str]:
         """What can tell it from a detour that reads alike."""
@@ -66,7 +81,12 @@ def detour_texts(names: Names, detours: list[Detour]) -> Array:
 def group_moves(track: Track, old: Routes, new: Routes) -> tuple[Array, list[Detour]]:
     """Each move's position among the detours, and those."""
     tag_of_arc = _random_tags(len(track.row))
-    group, first = _groups(new.total(tag_of_arc) - old.total(tag_of_arc))
+    tag_of_station = _random_tags(len(track.row) + len(track.stations))[len(track.row) :]
+
+    def tags(routes: Routes) -> Array:
+        return routes.total(tag_of_arc) + track.reversals(routes).total(tag_of_station)
+
+    group, first = _groups(tags(new) - tags(old))
     old = old.take(first)
     new = new.take(first)
     fields = zip(
@@ -75,6 +95,9 @@ def group_moves(track: Track, old: Routes, new: Routes) -> tuple[Array, list[Det
         track.link_lists(old),
         track.link_lists(new),
         (new.total(track.length) - old.total(track.length)).tolist(),
+        (track.running_hours(new) - track.running_hours(old)).tolist(),
+        track.reversal_lists(old),
+        track.reversal_lists(new),
         strict=True,
     )
     return group, [Detour(*each) for each in fields]
@@ -88,13 +111,20 @@ def group_listed_moves(moves: pd.DataFrame) -> tuple[Array, list[Detour]]:
     for move in moves.itertuples():
         old = set(zip(move.old_route, move.old_links, strict=False))
         new = set(zip(move.new_route, move.new_links, strict=False))
-        number = numbers.setdefault((frozenset(new - old), frozenset(old - new)), len(numbers))
-        group.append(number)
-        if number == len(detours):
-            km = move.new_length - move.old_length
-            detours.append(
-                Detour(move.old_route, move.new_route, move.old_links, move.new_links, km)
-            )
+        detour = Detour(
+            move.old_route,
+            move.new_route,
+            move.old_links,
+            move.new_links,
+            move.new_length - move.old_length,
+            move.new_hours - move.old_hours,
+            move.old_reversals,
+            move.new_reversals,
+        )
+        key = frozenset(new - old), frozenset(old - new), tuple(detour.added_reversals)
+        group.append(numbers.setdefault(key, len(numbers)))
+        if len(numbers) > len(detours):
+            detours.append(detour)
     return np.array(group, int), detours
 
 

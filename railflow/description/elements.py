@@ -21,6 +21,7 @@ class Wishes:
     explanations: tuple[Explanation, ...] = ()
     compare: bool = False
     solver_terms: bool = False
+    usual_tables: bool = True  # False for only those that are asked for here
 
 
 class Depth(IntEnum):
@@ -61,8 +62,9 @@ class Column:
     unit: str = ""
     form: Literal["text", "number", "change", "share", "date"] = "text"
     depth: Depth = Depth.SCREEN
-    main: bool = False  # the table's main figure, which stays in view where room is short
-    minor: bool = False  # the first to give way there
+    # Where room is short, a main figure or text stays in view, and a minor column goes first.
+    main: bool = False
+    minor: bool = False
 
     @property
     def heading(self) -> str:

@@ -1,11 +1,23 @@
 """Events in words, with their places by name."""
 
+from collections.abc import Sequence
+
 from railflow.description.names import Names
 from railflow.errors import InputError
 from railflow.events.kinds import Event, LinkEvent
 from railflow.events.places import Places
 from railflow.model.area import Area
-from railflow.wording import count, listed, some
+from railflow.wording import capitalised, count, listed, some
+
+
+def plan_heading(names: Names, name: str, events: Sequence[Event]) -> tuple[str, list[str]]:
+    """A title, and a line for each event unless the title tells them all."""
+    lines = [capitalised(event_text(names, event)) for event in events]
+    if name:
+        return name, lines
+    if len(lines) > 1:
+        return f"{lines[0]}, and {count(len(lines) - 1, 'more event')}", lines
+    return (lines[0] if lines else "No event"), []
 
 
 def event_text(names: Names, event: Event) -> str:

@@ -30,7 +30,7 @@ class View:
 
     name: str
     width: Array  # for each line, from 0 to 1
-    widest: str  # what a width of 1 means
+    widest: str  # what a width of 1 means; "" if widths mean nothing
     tone: Array  # for each line, its position in the legend
     legend: list[tuple[str, str]]  # colour and meaning
     closed: Array  # for each line
@@ -54,6 +54,12 @@ class Map:
     @cached_property
     def layout(self) -> Layout:
         return lay_out(self.network)
+
+    @property
+    def remark(self) -> str:
+        """What stands under the map: that it is not to scale, and whose data it shows."""
+        schematic = "" if self.layout.real else SCHEMATIC
+        return ". ".join(filter(None, [schematic, self.network.settings.credit]))
 
     @cached_property
     def ends(self) -> Array:

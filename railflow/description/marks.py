@@ -7,11 +7,13 @@ from typing import Literal
 import networkx as nx
 import numpy as np
 
-from railflow.description.colours import INK, ORANGE, WHITE
+from railflow.description.colours import GREEN, INK, ORANGE, WHITE
 from railflow.model.routes import Array
+from railflow.model.tolerances import OVERLOAD
 from railflow.model.track import Track
 
 MOST_ENDS = 4  # of one event, that get the first labels
+MOST_NAMED_REVERSALS = 6
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,14 @@ def event_mark(track: Track, rows: Iterable[int]) -> Mark:
             middles.append(_middle_row(track, part))
             named += sorted(members, key=part.degree)[: _number_of_ends(part)]
     return Mark("Event", "diamond", INK, lines_of(track, middles), stations, named=named)
+
+
+def reversal_mark(reversing: Array) -> Mark:
+    """From the traffic that reverses at each station. The busiest get labels."""
+    busiest_first = np.argsort(-reversing, kind="stable")
+    stations = busiest_first[reversing[busiest_first] > OVERLOAD].tolist()
+    named = stations[:MOST_NAMED_REVERSALS]
+    return Mark("Trains reverse", "triangle", GREEN, stations=stations, named=named)
 
 
 def middle_line(track: Track, rows: Iterable[int]) -> int:

@@ -3,7 +3,7 @@
 from railflow.description.assumptions import assumptions, default_cost
 from railflow.description.description import Description
 from railflow.description.elements import Wishes
-from railflow.description.event_words import event_text
+from railflow.description.event_words import plan_heading
 from railflow.description.fair_shares import fair_tables
 from railflow.description.names import Names
 from railflow.description.plan_facts import plan_facts
@@ -11,7 +11,6 @@ from railflow.description.plan_map import plan_map
 from railflow.description.plan_tables import plan_tables
 from railflow.description.quantities import Units
 from railflow.plans.plan import Plan
-from railflow.wording import capitalised, count
 
 
 def describe_plan(plan: Plan, wishes: Wishes) -> Description:
@@ -19,10 +18,7 @@ def describe_plan(plan: Plan, wishes: Wishes) -> Description:
     settings = plan.network.settings
     names = Names(plan.network)
     units = Units.of(settings, dated=plan.days is not None)
-    events = [capitalised(event_text(names, event)) for event in plan.events]
-    title = plan.name or (events[0] if events else "No event")
-    if not plan.name and len(events) > 1:
-        title += f", and {count(len(events) - 1, 'more event')}"
+    title, events = plan_heading(names, plan.name, plan.events)
     picture = plan_map(plan, names, units)
     return Description(
         title,
@@ -30,6 +26,6 @@ def describe_plan(plan: Plan, wishes: Wishes) -> Description:
         plan_facts(plan, units, wishes) + default_cost(plan.before, plan.options),
         fair_tables(plan.fair, names, units) + plan_tables(plan, names, units, wishes, picture),
         assumptions(plan.before, plan.options, plan.notices, [plan.scenario.source]),
-        events=[] if events == [title] else events,
+        events=events,
         map=picture,
     )

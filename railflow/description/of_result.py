@@ -5,11 +5,12 @@ import pandas as pd
 from railflow.description.description import Description
 from railflow.description.elements import Wishes
 from railflow.description.of_plan import describe_plan
-from railflow.description.of_study import describe_study, study_by
+from railflow.description.of_study import describe_study
 from railflow.description.of_today import describe_network, describe_today, today_by
-from railflow.description.plan_tables import plan_by
+from railflow.description.study_sums import study_sums
 from railflow.model.network import Network
 from railflow.plans.plan import Plan
+from railflow.plans.sums import plan_sums
 from railflow.plans.today import Today
 from railflow.studies.study import Study
 
@@ -29,7 +30,7 @@ def describe(result: Result | Network, wishes: Wishes = NO_WISHES) -> Descriptio
 
 
 def sums_by(result: Result, column: str) -> pd.DataFrame:
-    """The figures behind `--by`, under their JSON keys."""
+    """The figures for each value of a column of the shipments, under their JSON keys."""
     if isinstance(result, Plan):
-        return plan_by(result, column)
-    return study_by(result, column) if isinstance(result, Study) else today_by(result, column)
+        return plan_sums(result, column)
+    return study_sums(result, column) if isinstance(result, Study) else today_by(result, column)

@@ -1,7 +1,6 @@
 """A study, described: what its kind has to say, and what all kinds share."""
 
 import numpy as np
-import pandas as pd
 
 from railflow.description import freight, of_calendar, of_comparison, of_rank, of_sweep
 from railflow.description.assumptions import assumptions, default_cost
@@ -9,8 +8,10 @@ from railflow.description.description import Description
 from railflow.description.elements import Column, Fact, Table, Wishes
 from railflow.description.event_words import event_text
 from railflow.description.headlines import freight_fact, solver_terms
+from railflow.description.journey_words import journey_facts
 from railflow.description.names import Names
 from railflow.description.quantities import Units
+from railflow.description.study_sums import CALENDARS, calendar_journeys, study_sums
 from railflow.studies.study import Study
 from railflow.wording import count
 
@@ -30,22 +31,14 @@ _LABELS = {
 
 
 def describe_study(study: Study, wishes: Wishes) -> Description:
-    network, names, failures = study.network, Names(study.network), study.tables["failures"]
-    units = Units.of(network.settings, dated="days" in study.table and study.table["days"].any())
+    """What its kind has to say, between any failures and the assumptions."""
+    network = study.network
+    names = Names(network)
+    is_dated = "days" in study.table and study.table["days"].any()
+    units = Units.of(network.settings, dated=is_dated)
     found = _FINDINGS[study.kind](study, names, units, wishes)
-    facts = [*found.facts]
-    if study.during:
-        events = "; ".join(event_text(names, event) for event in study.during.events)
-        facts.insert(
-            0, Fact("During", study.during.name or events, ", as its plan leaves the network")
-        )
-    if len(failures):
-        facts.insert(0, Fact("Failed", count(len(failures), "plan"), ", listed below", alarm=True))
-    if len(waiting := np.flatnonzero(~network.running)):
-        words = " did not run before, and is not counted as lost"
-        facts.append(freight_fact("Unserved before", network, units, waiting, words))
-    if wishes.solver_terms:
-        facts.append(solver_terms(study.figures))
+    facts = [*_leading_facts(study, names), *found.facts, *_further_facts(study, units, wishes)]
+    failures = study.tables["failures"]
     failed = [Column("Plan", failures["solve"]), Column("Error", failures["error"])]
     tables = [
         Table("Failed", "Plans that failed", failed, urgent=True),
@@ -59,7 +52,7 @@ def describe_study(study: Study, wishes: Wishes) -> Description:
     return Description(
         found.title,
         network.settings.name,
-        facts + default_cost(network, study.options),
+        facts,
         tables,
         found.assumptions + assumed,
         map=found.map,
@@ -67,26 +60,34 @@ def describe_study(study: Study, wishes: Wishes) -> Description:
     )
 
 
-def study_by(study: Study, column: str) -> pd.DataFrame:
-    """The figures for each value of a column: in each `row` of the main table, or over all days."""
-    shares = study.affected
-    if study.kind in _LABELS:
-        shares = shares[shares["row"] < len(study.table)]
-        return freight.worst_first(
-            freight.summed_by(study.network, column, shares, ["row"]), ["row"]
-        )
-    periods = study.table["days"].to_numpy()[shares["row"]] / study.network.settings.period_days
-    totals = shares.drop(columns=["row", "position"]).mul(periods, axis=0)
-    totals["position"] = shares["position"]
-    return freight.worst_first(freight.summed_by(study.network, column, totals))
+def _leading_facts(study: Study, names: Names) -> list[Fact]:
+    facts = []
+    if failed := len(study.tables["failures"]):
+        facts.append(Fact("Failed", count(failed, "plan"), ", listed below", alarm=True))
+    if study.during:
+        events = "; ".join(event_text(names, event) for event in study.during.events)
+        rest = ", as its plan leaves the network"
+        facts.append(Fact("During", study.during.name or events, rest))
+    return facts
+
+
+def _further_facts(study: Study, units: Units, wishes: Wishes) -> list[Fact]:
+    network = study.network
+    facts = []
+    if study.kind in CALENDARS and (journeys := calendar_journeys(study)) is not None:
+        facts += journey_facts(network, units.in_all, journeys)
+    if len(waiting := np.flatnonzero(~network.running)):
+        words = " did not run before, and is not counted as lost"
+        facts.append(freight_fact("Unserved before", network, units, waiting, words))
+    if wishes.solver_terms:
+        facts.append(solver_terms(study.figures))
+    return facts + default_cost(network, study.options)
 
 
 def _by(study: Study, names: Names, units: Units, column: str) -> Table:
-    sums = study_by(study, column)
-    if study.kind not in _LABELS:
-        return freight.by_table(
-            names, column, sums["value"], [], freight.sum_columns(units.in_all, sums)
-        )
+    sums = study_sums(study, column)
+    if study.kind in CALENDARS:
+        return freight.effects_table(names, units.in_all, column, sums)
     labels = _LABELS[study.kind](study, names, units)
     rows = Column(labels.name, [labels.cells[row] for row in sums["row"]], labels.unit, labels.form)
-    return freight.by_table(names, column, sums["value"], [rows], freight.sum_columns(units, sums))
+    return freight.effects_table(names, units, column, sums, [rows])

@@ -9,10 +9,11 @@ from railflow.description.description import Description
 from railflow.description.detours import MOST_SPELT, group_routes, spelt, ways
 from railflow.description.elements import Column, Depth, Fact, Table, Wishes, unless_blank
 from railflow.description.headlines import freight_fact, proof_fact, solver_terms, unpriced, verdict
-from railflow.description.marks import yard_marks
+from railflow.description.marks import reversal_mark, yard_marks
 from railflow.description.names import Names
 from railflow.description.quantities import Units
 from railflow.model.network import Network
+from railflow.plans.sums import summed_by
 from railflow.plans.today import Today
 from railflow.wording import count, rounded
 
@@ -63,7 +64,7 @@ def today_by(today: Today, column: str) -> pd.DataFrame:
         "cost": volume * costs.haul(network),
         "unserved_cost": volume * ~running * costs.unserved,
     }
-    sums = freight.summed_by(network, column, pd.DataFrame(shares))
+    sums = summed_by(network, column, pd.DataFrame(shares))
     return sums.sort_values(["unserved_volume", "cost"], ascending=False, ignore_index=True)
 
 
@@ -172,6 +173,8 @@ def _map(names: Names, units: Units) -> maps.Map:
     network, track, links = names.network, names.network.track, names.network.loads
     load, capacity = links["load"].to_numpy(), links["capacity"].to_numpy()
     full = (network.load >= track.capacity * (1 - 1e-9))[track.first_yard :]
-    view = maps.fullness_view("Today", units, load, capacity, 0, yard_marks(track, full))
+    reversing = track.reversals(network.routes).flow(network.draw, len(track.stations))
+    marks = [reversal_mark(reversing), *yard_marks(track, full)]
+    view = maps.fullness_view("Today", units, load, capacity, 0, marks)
     columns = capacities.link_names(names, links) + capacities.load_columns(units, links)
     return maps.Map(network, links, columns, [view], load > 0)

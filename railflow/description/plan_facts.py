@@ -16,8 +16,10 @@ from railflow.description.headlines import (
     unpriced,
     verdict,
 )
+from railflow.description.journey_words import journey_facts
 from railflow.description.quantities import Units
 from railflow.model.remedy import Option, Remedy
+from railflow.plans.journeys import plan_journeys
 from railflow.plans.plan import Plan
 from railflow.wording import count, figure, percent, rounded
 
@@ -29,6 +31,7 @@ def plan_facts(plan: Plan, units: Units, wishes: Wishes) -> list[Fact]:
     facts += _costs(plan, units)
     facts += fair_facts(plan.fair, units)
     facts.append(_rerouted(plan, units))
+    facts += journey_facts(plan.network, units, plan_journeys(plan))
     facts.append(_how_sure(plan, units))
     if plan.placing:
         today = proof_fact(units, replace(plan.placing, stopped=""), "routing")

@@ -6,9 +6,10 @@ from railflow.description import maps
 from railflow.description.capacities import change_columns, link_names
 from railflow.description.colours import BLUE, GREY, ORANGE, WHITE
 from railflow.description.maps import Map, View
-from railflow.description.marks import Mark, event_mark, middle_line, yard_marks
+from railflow.description.marks import Mark, event_mark, middle_line, reversal_mark, yard_marks
 from railflow.description.names import Names
 from railflow.description.quantities import Units
+from railflow.model.routes import Array, Routes
 from railflow.plans.plan import Plan
 from railflow.plans.tables import load_changed
 
@@ -26,7 +27,7 @@ def plan_map(plan: Plan, names: Names, units: Units) -> Map:
     capacity_after = links["capacity_after"].to_numpy()
     heaviest = max(load_before.max(initial=0), load_after.max(initial=0))
     event = event_mark(plan.network.track, plan.change.touched)
-    marks = [event, *_bottleneck_marks(plan)]
+    marks = [event, _reversal_mark(plan), *_bottleneck_marks(plan)]
 
     shift = np.where(load_changed(links), load_after - load_before, 0)
     tone, legend = maps.tones(
@@ -46,6 +47,19 @@ def plan_map(plan: Plan, names: Names, units: Units) -> Map:
     columns = link_names(names, links) + change_columns(units, links)
     routes = {"old": plan.before.routes, "new": plan.network.routes}
     return Map(plan.network, links, columns, views, focus, routes)
+
+
+def _reversal_mark(plan: Plan) -> Mark:
+    """Where rerouted trains reverse that did not before, the busiest station first."""
+    track = plan.network.track
+    draw = plan.network.draw[plan.moved]
+
+    def reversing(routes: Routes) -> Array:
+        return track.reversals(routes.take(plan.moved)).flow(draw, len(track.stations))
+
+    if not track.has_turns:
+        return reversal_mark(np.empty(0))
+    return reversal_mark(reversing(plan.network.routes) - reversing(plan.before.routes))
 
 
 def _bottleneck_marks(plan: Plan) -> list[Mark]:

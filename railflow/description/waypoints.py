@@ -28,7 +28,7 @@ class Waypoints:
     """`prominence` says for each station how well planners know it."""
 
     def __init__(self, track: Track, prominence: Array) -> None:
-        self._prominence = prominence.tolist()
+        self._prominence = prominence
         size = len(track.stations)
         by_length = np.argsort(track.length, kind="stable")
         pairs = (track.tail * size + track.head)[by_length]
@@ -53,19 +53,19 @@ class Waypoints:
                 if len(places) <= FEW:
                     return sorted(places)
         cuts = self._cuts(route, MARGINS[-1])
-        return sorted(self.most_prominent(stations, cuts, MOST))
+        return cuts if len(cuts) <= MOST else sorted(self.most_prominent(stations, cuts, MOST))
 
     def most_prominent(self, stations: list[int], places: list[int], number: int) -> list[int]:
         return sorted(places, key=lambda place: -self._prominence[stations[place]])[:number]
 
     def _cuts(self, route: Array, margin: float) -> list[int]:
-        stations = route.tolist()
+        points = self._prominence[route]
         cuts: list[int] = []
         start = 0
         while (reach := start + self._plain_links(route[start:], margin)) < len(route) - 1:
             # The best known station of the leg's far half, and of equals the farthest.
-            far_half = list(range(reach, (start + reach) // 2, -1))
-            start = self.most_prominent(stations, far_half, 1)[0]
+            far_half = points[reach : (start + reach) // 2 : -1]
+            start = reach - int(far_half.argmax())
             cuts.append(start)
         return self._without_needless(route, cuts, margin)
 

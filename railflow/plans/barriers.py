@@ -17,11 +17,16 @@ from railflow.wording import tidy
 
 
 class Barriers:
-    """Searches on a network as it is loaded. `draw` is what each shipment needs at the least."""
+    """Searches on a network as it is loaded.
+
+    For each shipment, `today` has its old route and `draw` the room that it needs at the least.
+    """
 
     def __init__(self, network: Network, today: Routes, draw: Array) -> None:
-        self.network, self.track = network, network.track
-        self.today, self.draw = today, draw
+        self.network = network
+        self.track = network.track
+        self.today = today
+        self.draw = draw
         self.spare = self.track.capacity - network.load
         self.room = self.spare + tolerance(self.track.capacity)
 
@@ -39,7 +44,8 @@ class Barriers:
 
     def fit(self, shipments: Array, room: Array) -> Array:
         """For each shipment: is there a way for it, where each row has this much room?"""
-        network, width = self.network, least_on_arcs(self.track, room)
+        network = self.network
+        width = least_on_arcs(self.track, room)
         fits = np.zeros(len(shipments), bool)
         for group in alike(np.arange(len(shipments)), network.admission.kind[shipments]):
             some = shipments[group]
@@ -57,7 +63,8 @@ class Barriers:
         avoid = ~least_on_arcs(self.track, ~avoided)
 
         def weight(group: Array) -> Array:
-            badness = avoid * len(avoid) + self._short_of_room(group)
+            # One avoided arc weighs more than a lack of room on all the others.
+            badness = np.where(avoid, len(avoid), 0) + self._short_of_room(group)
             return np.where(self.usable(group[0]), badness + self._share_of_km, np.inf)
 
         return self._cheapest(shipments, weight, self._size_class(shipments))
@@ -72,30 +79,50 @@ class Barriers:
 
     def ways_for_class(self, shipments: Array, *, by_room: bool) -> Routes:
         """For each, a way for its class with the fewest links that lack room, or that refuse it."""
-        admission, track = self.network.admission, self.track
+        admission = self.network.admission
+        track = self.track
 
         def weight(group: Array) -> Array:
             for_class = np.repeat(admission.admitting(admission.classes[group[0]], "", {}), 2)
-            badness = self._short_of_room(group) if by_room else ~self.usable(group[0])
+            refusing = np.where(self.usable(group[0]), 0, 1)
+            badness = self._short_of_room(group) if by_room else refusing
             return np.where(for_class & track.open, badness + self._share_of_km, np.inf)
 
-        traits = admission.classes[shipments], self._size_class(shipments) * by_room
+        traits = [admission.classes[shipments]]
+        if by_room:
+            traits.append(self._size_class(shipments))
         return self._cheapest(shipments, weight, *traits)
+
+    def banned_turns(self, shipments: Array) -> dict[int, list[int]]:
+        """For those that have a way if no turn is banned: where the shortest takes such a turn."""
+        if not self.track.has_turns or not len(shipments):
+            return {}
+        network = self.network
+        free_ways = Ways(self.track.without_turns)
+        found = {}
+        for group in alike(shipments, network.admission.kind[shipments], network.origin[shipments]):
+            km = np.where(self.usable(group[0]), self.track.length, np.inf)
+            tree = free_ways.leaving(network.origin[group[0]], km)
+            ways = Routes.from_lists(tree.way_to(end) for end in network.destination[group])
+            stations = self.track.banned_turns(ways)
+            for number in np.flatnonzero(stations.sizes):
+                found[int(group[number])] = stations[number].tolist()
+        return found
 
     def shortfalls(self, shipments: Array, ways: Routes) -> list[dict[int, float]]:
         """For each, the rows of its way that lack room for all of it, and by how much."""
-        track, draws = self.track, self.network.draw[shipments]
+        track = self.track
+        draws = self.network.draw[shipments]
         narrow = ways.only(self.width[ways.arcs] < np.repeat(draws, ways.sizes))
-        yards = track.first_yard + track.tail, track.first_yard + track.head
-        in_turn = np.column_stack([yards[0], track.row, yards[1]])[narrow.arcs]
-        rows = Routes(3 * narrow.starts, in_turn.ravel())
+        # Each arc draws on three rows: the yard at its start, its link, and the yard at its end.
+        three_rows = [track.first_yard + track.tail, track.row, track.first_yard + track.head]
+        rows = Routes(3 * narrow.starts, np.column_stack(three_rows)[narrow.arcs].ravel())
         rows = rows.only(self.room[rows.arcs] < np.repeat(draws, rows.sizes))
-        amounts, which = np.unique(
-            np.repeat(draws, rows.sizes) - self.spare[rows.arcs], return_inverse=True
-        )
-        short = Routes(rows.starts, np.array([*map(tidy, amounts.tolist())])[which])
+        missing = np.repeat(draws, rows.sizes) - self.spare[rows.arcs]
+        distinct, which = np.unique(missing, return_inverse=True)  # since `tidy` is slow
+        amounts = Routes(rows.starts, np.array([*map(tidy, distinct.tolist())])[which])
         return [
-            dict(zip(rows[each].tolist(), short[each].tolist(), strict=True))
+            dict(zip(rows[each].tolist(), amounts[each].tolist(), strict=True))
             for each in range(len(shipments))
         ]
 
@@ -110,13 +137,15 @@ class Barriers:
 
     def _short_of_room(self, group: Array) -> Array:
         """For each arc: the share of these shipments that lack room on it, and at its end."""
-        track, draws = self.track, np.sort(self.draw[group])
+        track = self.track
+        draws = np.sort(self.draw[group])
         lacking = 1 - np.searchsorted(draws, self.room, "right") / len(draws)
         return lacking[track.row] + lacking[track.first_yard + track.head]
 
     @cached_property
     def _search(self) -> tuple[Skeleton, Finder]:
-        network, waiting = self.network, ~self.network.running
+        network = self.network
+        waiting = ~network.running
         ends = np.append(network.origin[waiting], network.destination[waiting])
         skeleton = Skeleton.around(self.track, ends, Routes.empty(0))
         return skeleton, Finder(skeleton, [self.track.exists])
@@ -128,18 +157,25 @@ class Barriers:
         *traits: Array,
         with_room: bool = False,
     ) -> Routes:
-        """Shipments of one kind and with the same traits share a weight. No way is no arcs."""
+        """For each shipment, the way of least weight; no arcs where there is none.
+
+        Shipments of one kind and with the same traits are a group, for which `weight` gives that
+        of each arc.
+        """
         if not len(shipments):
             return Routes.empty(0)
-        network, (skeleton, finder) = self.network, self._search
+        network = self.network
+        skeleton, finder = self._search
         width = skeleton.sections.total(self.width, np.minimum, np.inf)
         groups = [*alike(np.arange(len(shipments)), network.admission.kind[shipments], *traits)]
         ways = []
-        for group in (shipments[each] for each in groups):
-            zero = np.zeros(len(group), int)
-            size = self.draw[group] if with_room else zero - np.inf
+        for places in groups:
+            group = shipments[places]
+            zeros = np.zeros(len(group), int)
+            size = self.draw[group] if with_room else np.full(len(group), -np.inf)
             ends = network.origin[group], network.destination[group]
-            trips = Trips(*ends, kind=zero, size=size, rates=Terms({Term.HAUL: zero}))
+            trips = Trips(*ends, kind=zeros, size=size, rates=Terms({Term.HAUL: zeros}))
             found = finder.cheapest(trips, skeleton.sections.total(weight(group)), width)
             ways.append(found.routes.take(found.route))
-        return skeleton.expand(Routes.concatenate(ways).take(np.argsort(np.concatenate(groups))))
+        in_order = np.argsort(np.concatenate(groups))
+        return skeleton.expand(Routes.concatenate(ways).take(in_order))

@@ -10,6 +10,7 @@ from railflow.model.network import Network
 from railflow.plans.groups import find_column
 from railflow.plans.placing import placed_with_proof, todays_notices, unplaced
 from railflow.plans.plan import Plan
+from railflow.plans.sharp_turns import sharp_turn_notices
 from railflow.plans.task import check_names, make_plan, prepare
 from railflow.solver.options import Options, PlanKeywords
 from railflow.solver.solve import Solution
@@ -94,7 +95,8 @@ def divert(
 
         def plan_of(solution: Solution) -> Plan:
             plan = make_plan(task, solution)
-            return replace(plan, notices=(*todays_notices(before, settings.lot), *plan.notices))
+            on_today = todays_notices(before, settings.lot)
+            return replace(plan, notices=(*on_today, *plan.notices, *sharp_turn_notices(plan)))
 
         watch.plan_of = plan_of
         return plan_of(task.solve(watch))

@@ -1,5 +1,6 @@
 """Loads, shortfalls and limits as notices, errors and reasons put them."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import groupby
@@ -69,6 +70,11 @@ def shortfalls_text(network: Network, shortfalls: dict[int, float]) -> str:
     if others:
         return f"{text}, and too little in {count(len(others), 'more place')}"
     return text
+
+
+def without_shortfalls(text: str) -> str:
+    """A reason without the amounts of `shortfalls_text`, which tell how much others carry."""
+    return re.sub(r" \([\d,.]+ \w+ short\)", "", text)
 
 
 def refusals_text(network: Network, shipment: int, arcs: Array, *, in_full: bool = True) -> str:

@@ -15,10 +15,13 @@ from railflow.plans.balance import Balance
 from railflow.plans.bottlenecks import bottleneck_table, full_stretches
 from railflow.plans.fair_shares import FairShares
 from railflow.plans.figures import PlanFigures
+from railflow.plans.groups import find_column
+from railflow.plans.journeys import journey_totals, plan_journeys
 from railflow.plans.placing import placing_proof
 from railflow.plans.proof import Proof
 from railflow.plans.reasons import Reason, proven_unserved, unserved_reasons
 from railflow.plans.scope import Scope
+from railflow.plans.sums import plan_sums, with_own_columns
 from railflow.solver.options import DEFAULT_TIME_LIMIT
 from railflow.solver.solve import Solution, follow_the_rule
 from railflow.solver.watch import Watch
@@ -64,7 +67,11 @@ class Plan(PlanFigures, Presentable):
         How long the works last. `cost_change_total`, `unserved_cost_change_total`,
         `total_change_total` and `objective_total` are for that time.
     moves, unserved, links, stations, bottlenecks : DataFrame
-        The tables of the JSON form.
+        The tables of the JSON form. The first two end with the user's own columns of the shipments.
+    journeys : dict
+        `mean_delay_hours` and `worst_delay_hours` of the rerouted freight, its `extra_reversals`
+        and `co2_change` in tons, and the `co2_by_road` of the lost freight. A figure is None where
+        the network lacks the speeds, turns or factors for it, or no freight is concerned.
     greedy_objective : float or None
         What the rule of thumb would have cost; None if the clock cuts it short.
     fair : FairShares or None
@@ -128,11 +135,11 @@ class Plan(PlanFigures, Presentable):
 
     @property
     def moves(self) -> pd.DataFrame:
-        return tables.move_table(self, tables.move_entries(self))
+        return with_own_columns(tables.move_table(self), self.network)
 
     @property
     def unserved(self) -> pd.DataFrame:
-        return tables.unserved_table(self, self.reasons)
+        return with_own_columns(tables.unserved_table(self, self.reasons), self.network)
 
     @property
     def links(self) -> pd.DataFrame:
@@ -150,14 +157,34 @@ class Plan(PlanFigures, Presentable):
     def _bottlenecks(self) -> pd.DataFrame:
         return bottleneck_table(self, self.stretches, self._barring(self.costs.firm))
 
+    @property
+    def journeys(self) -> dict[str, float | None]:
+        return journey_totals(plan_journeys(self))
+
+    def by(self, column: str) -> pd.DataFrame:
+        """The plan's figures for each `value` of a column of the shipments, the worst hit first.
+
+        Each value with freight that is rerouted or lost has a row: the tons, trains and costs,
+        `moved_share` and `cut_off_share` of its own traffic, and the figures of `journeys`.
+
+        Examples
+        --------
+        >>> import railflow
+        >>> plan = railflow.divert(railflow.load("paper-maintenance"), railflow.Closure("2-5"))
+        >>> plan.by("origin")[["value", "moved_volume", "moved_share"]].values.tolist()
+        [['1', 289829.0, 1.0]]
+        """
+        return plan_sums(self, find_column(self.network, column))
+
     def to_dict(self) -> dict[str, Any]:
-        """The plan as `--json` prints it."""
+        """The plan as strict JSON, with the keys that the manual lists."""
         settings = self.network.settings
         links = self.links
         return {
             "format_version": FORMAT_VERSION,
             "network_format_version": self.network.format_version,
             **self.figures,
+            **self.journeys,
             "proven_unserved_volume": self.proven_unserved_volume,
             "scope_may_serve": self.scope_may_serve,
             "name": self.name,

@@ -1,4 +1,4 @@
-"""A plan's tables: moves, unserved freight, links, stations and bottlenecks."""
+"""A plan's tables: moves, unserved freight, links and stations."""
 
 import math
 from collections.abc import Iterable
@@ -15,26 +15,37 @@ from railflow.plans.reasons import Reason
 from railflow.wording import tidy
 
 
-def move_entries(outcome: Outcome) -> Array:
+def _move_entries(outcome: Outcome) -> Array:
     """For each row that moves, its entry. Parts of a shipment with one new route share theirs."""
-    network, moved = outcome.network, outcome.moved
-    routes = (network.routes[row].tobytes() for row in moved.tolist())
+    network = outcome.network
+    ids = network.shipment_table["id"].iloc[outcome.moved].tolist()
+    routes = [network.routes[row].tobytes() for row in outcome.moved.tolist()]
     entries: dict[tuple[str, bytes], int] = {}
-    keys = zip(network.shipment_table["id"].iloc[moved].tolist(), routes, strict=True)
+    keys = zip(ids, routes, strict=True)
     return np.array([entries.setdefault(key, len(entries)) for key in keys], int)
 
 
-def move_table(outcome: Outcome, entry: Array) -> pd.DataFrame:
-    """One row for each `entry` of the rows that move, with the old route of its largest part."""
-    before, after, parts = outcome.before, outcome.network, outcome.moved
-    rows = _leading(parts, entry, after.volume[parts])
-    old, new, track = before.routes.take(rows), after.routes.take(rows), after.track
+def move_table(outcome: Outcome, entry_of_part: Array | None = None) -> pd.DataFrame:
+    """One row for each entry of the parts that move: by default, each shipment and new route.
 
-    def total(values: Array) -> Array:
-        return np.bincount(entry, values, len(rows)).astype(float)
+    The figures are those of all its parts, and the old route is that of the largest.
+    """
+    if entry_of_part is None:
+        entry_of_part = _move_entries(outcome)
+    before = outcome.before
+    after = outcome.network
+    track = after.track
+    parts = outcome.moved
+    rows = _leading(parts, entry_of_part, after.volume[parts])
+    old = before.routes.take(rows)
+    new = after.routes.take(rows)
 
-    diversion, lots = outcome.cost_changes(parts), outcome.lots[parts]
-    money = diversion + outcome.unserved_cost_changes(parts) + outcome.options.move_cost * lots
+    def total(of_parts: Array) -> Array:
+        return np.bincount(entry_of_part, of_parts, len(rows)).astype(float)
+
+    diversion = outcome.cost_changes(parts)
+    moving = outcome.options.move_cost * outcome.lots[parts]
+    money = diversion + outcome.unserved_cost_changes(parts) + moving
     return shipment_rows(after, rows).assign(
         volume=total(after.volume[parts]),
         cost_change=_tidied(total(diversion)),
@@ -44,7 +55,7 @@ def move_table(outcome: Outcome, entry: Array) -> pd.DataFrame:
         new_route=lists(track.station_lists(new)),
         old_links=lists(track.link_lists(old)),
         new_links=lists(track.link_lists(new)),
-        lots=total(lots).astype(int),
+        lots=total(outcome.lots[parts]).astype(int),
         total_change=_tidied(total(money)),
         **{name: total(each) for name, each in train_counts(after, parts).items()},
         old_reversals=lists(track.reversal_lists(old)),
@@ -54,10 +65,11 @@ def move_table(outcome: Outcome, entry: Array) -> pd.DataFrame:
     )
 
 
-def _leading(parts: Array, entry: Array, weight: Array) -> Array:
+def _leading(parts: Array, entry_of_part: Array, weight: Array) -> Array:
     """For each entry, its part of the greatest weight."""
-    order = np.lexsort((-weight, entry))
-    return parts[order[np.unique(entry[order], return_index=True)[1]]]
+    order = np.lexsort((-weight, entry_of_part))
+    firsts = np.unique(entry_of_part[order], return_index=True)[1]
+    return parts[order[firsts]]
 
 
 def unserved_table(outcome: Outcome, reasons: dict[int, Reason]) -> pd.DataFrame:
@@ -65,13 +77,13 @@ def unserved_table(outcome: Outcome, reasons: dict[int, Reason]) -> pd.DataFrame
     network = outcome.network
     parts = np.flatnonzero(~network.running)
     # Today's placing may have split a shipment already. A part that is cut off speaks for it.
-    shipment = pd.factorize(network.shipment_table["id"].iloc[parts])[0]
+    entry_of_part = pd.factorize(network.shipment_table["id"].iloc[parts])[0]
     ran = outcome.before.running[parts]
-    rows = _leading(parts, shipment, ran.astype(int))
+    rows = _leading(parts, entry_of_part, ran.astype(int))
     found = [reasons[row] for row in rows.tolist()]
 
-    def total(values: Array) -> Array:
-        return np.bincount(shipment, values, len(rows)).astype(float)
+    def total(of_parts: Array) -> Array:
+        return np.bincount(entry_of_part, of_parts, len(rows)).astype(float)
 
     lacking = [_shortfalls(network, reason) for reason in found]
     unproven = np.array([not reasons[row].proven for row in parts.tolist()], bool)
@@ -82,7 +94,7 @@ def unserved_table(outcome: Outcome, reasons: dict[int, Reason]) -> pd.DataFrame
         full_links=lists([[*links] for links, _ in lacking]),
         unserved_before=~outcome.before.running[rows],
         lots=total(outcome.lots[parts]).astype(int),
-        cut_off_volume=total(network.volume[parts] * ran),
+        cut_off_volume=total(np.where(ran, network.volume[parts], 0.0)),
         firm=outcome.costs.firm[rows],
         unserved_cost_change=_tidied(total(outcome.unserved_cost_changes(parts))),
         cause=pd.Series([reason.cause for reason in found], dtype=str),
@@ -96,11 +108,13 @@ def unserved_table(outcome: Outcome, reasons: dict[int, Reason]) -> pd.DataFrame
 
 def _shortfalls(network: Network, reason: Reason) -> tuple[dict[str, float], dict[str, float]]:
     """What the links lack, and the stations, by their ids."""
-    places: tuple[dict[str, float], dict[str, float]] = {}, {}
+    links: dict[str, float] = {}
+    stations: dict[str, float] = {}
     for row, shortfall in reason.shortfalls.items():
-        short, name = places[row >= network.track.first_yard], network.track.name(row)
-        short[name] = max(shortfall, short.get(name, 0.0))
-    return places
+        lacking = links if row < network.track.first_yard else stations
+        name = network.track.name(row)
+        lacking[name] = max(shortfall, lacking.get(name, 0.0))
+    return links, stations
 
 
 def link_table(outcome: Outcome, stretches: list[Array]) -> pd.DataFrame:
@@ -111,7 +125,8 @@ def link_table(outcome: Outcome, stretches: list[Array]) -> pd.DataFrame:
 
 def station_table(outcome: Outcome, stretches: list[Array]) -> pd.DataFrame:
     """The stations whose capacity is limited."""
-    network, track = outcome.network, outcome.network.track
+    network = outcome.network
+    track = network.track
     yards = np.flatnonzero(track.is_yard)
     table = network.station_table[["id", "name"]].iloc[yards].reset_index(drop=True)
     return table.assign(**_places(outcome, track.first_yard + yards, stretches))
@@ -150,9 +165,11 @@ def placed_routes(network: Network) -> list[dict[str, Any]]:
 
 def move_records(outcome: Outcome) -> list[dict[str, Any]]:
     """The moves as JSON. An entry that comes from several of today's routes lists its `parts`."""
-    entry = move_entries(outcome)
-    entries, several = records(move_table(outcome, entry)), np.bincount(entry)[entry] > 1
-    for number, part in zip(entry[several], _parts(outcome, outcome.moved[several]), strict=True):
+    entry_of_part = _move_entries(outcome)
+    entries = records(move_table(outcome, entry_of_part))
+    one_of_several = np.bincount(entry_of_part)[entry_of_part] > 1
+    parts = _parts(outcome, outcome.moved[one_of_several])
+    for number, part in zip(entry_of_part[one_of_several], parts, strict=True):
         entries[number].setdefault("parts", []).append(part)
     return entries
 

@@ -1,5 +1,6 @@
 """A map on matplotlib's Axes."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
 from railflow.description.colours import INK, SLATE, WHITE
-from railflow.description.maps import SCHEMATIC, SIDES, Map, View
+from railflow.description.maps import SIDES, Map, View
 from railflow.description.marks import Mark
 from railflow.model.routes import Array
 from railflow.wording import inert, shortened
@@ -37,6 +38,10 @@ class _Box:
     y: float
     half_width: float
     half_height: float
+
+    def distance_to(self, dot: "_Box") -> float:
+        across = max(abs(self.x - dot.x) - self.half_width, 0)
+        return math.hypot(across, max(abs(self.y - dot.y) - self.half_height, 0))
 
     def meets(self, other: "_Box", gap: float = 0) -> bool:
         across = abs(self.x - other.x) < self.half_width + other.half_width + gap
@@ -76,7 +81,7 @@ def draw_map(ax: Any, picture: Map, view: View, inches: tuple[float, float]) -> 
     _draw_labels(ax, picture, frame, point, signs)
     ax.legend(
         handles=keys,
-        title=None if picture.layout.real else SCHEMATIC,
+        title=inert(picture.remark) or None,
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
         ncols=3,
@@ -193,10 +198,12 @@ def _draw_labels(ax: Any, picture: Map, frame: _Box, point: float, signs: list[_
         first = station in picture.named_first
         if not few and not first and any(dot.meets(other, 12 * point) for other in dots):
             continue
-        clearance = 0 if first else 2 * point
-        gap = point if few or first else 9 * point
+        gap = 3 * point if few or first else 9 * point
         for box in _label_boxes(dot, name, picture.label_sides[station], point, far=first):
-            covers = any(box.meets(other, clearance) for other in (*dots, *signs))
+            covers = any(box.meets(other) for other in (*dots, *signs))
+            nearest = min(map(box.distance_to, dots), default=math.inf)
+            if not first and nearest < box.distance_to(dot) - point:
+                continue  # it would seem to be another station's name
             if _within(box, frame) and not covers and not any(box.meets(b, gap) for b in labels):
                 _write(ax, box, name, bold=first)
                 labels.append(box)

@@ -1,4 +1,4 @@
-"""Results for programs: the JSON, and the files of `--out`."""
+"""Results for programs: the JSON, and a folder of CSV tables."""
 
 import json
 import re
@@ -8,9 +8,9 @@ import pandas as pd
 
 from railflow.description.elements import Wishes
 from railflow.description.of_result import Result, sums_by
-from railflow.model.network import Network
 from railflow.plans.explain import Explanation
 from railflow.plans.plan import Plan
+from railflow.plans.sums import with_own_columns
 from railflow.plans.tables import flat, records
 from railflow.reading.works.works_schema import works_frame
 from railflow.studies.study import Study
@@ -30,7 +30,8 @@ def json_form(result: Result, wishes: Wishes) -> dict[str, Any]:
 def out_files(result: Result, wishes: Wishes, form: dict[str, Any]) -> dict[str, Any]:
     """A CSV file for each table, and the JSON `form`."""
     name, tables = _tables(result)
-    tables = {title: _with_own_columns(table, result.network) for title, table in tables.items()}
+    if not isinstance(result, Plan):  # a plan's tables have them already
+        tables = {title: with_own_columns(table, result.network) for title, table in tables.items()}
     for number, column in enumerate(wishes.by, 1):
         title = "by_" + re.sub(r"\W+", "_", column.casefold())[:60]
         tables[f"{title}_{number}" if title in tables else title] = sums_by(result, column)
@@ -56,17 +57,6 @@ def _tables(result: Result) -> tuple[str, dict[str, pd.DataFrame]]:
             result.figures["events"], result.network.settings.capacity_unit
         )
     return result.kind, tables
-
-
-def _with_own_columns(table: pd.DataFrame, network: Network) -> pd.DataFrame:
-    """After the fixed columns of a table of shipments, the user's own."""
-    own = network.own_columns("shipments")
-    if "shipment" not in table or not own:
-        return table
-    shipments = network.shipment_table.drop_duplicates("id").set_index("id")[own]
-    return table.merge(
-        shipments, "left", left_on="shipment", right_index=True, suffixes=("", "_own")
-    )
 
 
 def _rows(explanation: Explanation) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import pandas as pd
 from railflow.description.charts import Chart
 from railflow.description.description import Description
 from railflow.description.elements import Column, Depth, Fact, Table
-from railflow.description.maps import SCHEMATIC, Map
+from railflow.description.maps import Map
 from railflow.model.routes import Array, Routes
 from railflow.wording import inert
 
@@ -94,7 +94,7 @@ def map_data(picture: Map, shipments: Array) -> dict[str, Any]:
     return {
         "points": _whole(layout.points),
         "bends": [_whole(bends) if len(bends) else [] for bends in picture.by_line(layout.bends)],
-        "remark": "" if layout.real else SCHEMATIC,
+        "remark": inert(picture.remark),
         "labels": [(station, inert(name)) for station, name in picture.labels],
         "namedFirst": len(picture.named_first),
         "labelSides": ["".join(map(str, order)) for order in picture.label_sides.tolist()],

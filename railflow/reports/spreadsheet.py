@@ -11,6 +11,7 @@ from xlsxwriter import Workbook
 from railflow.description.description import Description
 from railflow.description.elements import Column, Depth, Fact, Table
 from railflow.errors import InputError
+from railflow.model.remedy import Option, Remedy
 from railflow.wording import inert
 
 MOST_ROWS, MOST_LETTERS, LONGEST_NAME = 1_048_575, 32_767, 31  # Excel's limits
@@ -44,7 +45,8 @@ def _in_words(facts: list[Fact]) -> list[Column]:
 
 def _add_sheet(book: Workbook, table: Table, *, prose: bool = False) -> None:
     if len(table) > MOST_ROWS:
-        raise InputError(f"{table.name}: {len(table):,} rows do not fit on a sheet. Use --out.")
+        text = f"{table.name}: {len(table):,} rows do not fit on a sheet."
+        raise InputError(text, code="too-many-rows", remedy=Remedy("Use ", Option("out"), "."))
     sheet = book.add_worksheet(_sheet_name(table.name, [*book.sheetnames]))
     for place, column in enumerate(table.columns):
         style = {"align": "right" if column.numeric else "left", "valign": "top"}
@@ -91,7 +93,7 @@ def _write_cells(sheet: Any, place: int, column: Column, style: Any) -> None:
 def _write_text(sheet: Any, row: int, place: int, text: str, style: Any) -> None:
     text = inert(text)
     if len(text) > MOST_LETTERS:
-        text = text[: MOST_LETTERS - 30] + "... (--out has the rest)"
+        text = text[: MOST_LETTERS - 30] + "... (cut short for Excel)"
     if text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would store it as markup
         sheet.write_rich_string(row, place, text[0], text[1], text[2:], style)
     else:

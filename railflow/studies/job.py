@@ -11,6 +11,7 @@ from railflow.events.apply import apply_events
 from railflow.events.scenario import Scenario
 from railflow.model.network import Network
 from railflow.plans.balance import exact_sum
+from railflow.plans.tables import move_table, unserved_table
 from railflow.plans.task import LockedOverload, Task, make_plan, prepare
 from railflow.routing.survey import stranded_shipments
 from railflow.solver.options import Options
@@ -116,7 +117,7 @@ class Review(Job):
         answer = self.answer
         task = prepare(today, self.scenario, self.options, self.nominal)
         plan = replace(make_plan(task, unproven(answer.routing, answer)), proof=answer.proof)
-        tables = plan.moves, plan.unserved, plan.bottlenecks
+        tables = move_table(plan), unserved_table(plan, plan.reasons), plan.bottlenecks
         return replace(answer, tables=dict(zip(DETAILS, tables, strict=True)))
 
 

@@ -73,7 +73,7 @@ export class NetworkMap {
     const tones = view.legend.flatMap(([colour, text], tone) => used.has(tone) ? [item(sample(colour), text)] : []);
     this.legend.replaceChildren(
       ...tones.reverse(),
-      item(key(SLATE, "", THICKEST), view.widest),
+      ...(view.widest ? [item(key(SLATE, "", THICKEST), view.widest)] : []),
       ...(view.closed.length ? [item(key(SLATE, "dashed"), "Closed")] : []),
       ...view.marks.map((mark) => item(key(mark.fill, mark.shape), mark.meaning)),
       ...(this.data.remark ? [item("", this.data.remark)] : []));

@@ -15,7 +15,13 @@ export function meets(box, other, gap = 0) {
   return across && Math.abs(box.y - other.y) < box.halfHeight + other.halfHeight + gap;
 }
 
-// Names go to the stations in the order of their claim, where they cover no name, dot or sign.
+function distanceTo(box, { x, y }) {
+  const across = Math.max(Math.abs(box.x - x) - box.halfWidth, 0);
+  return Math.hypot(across, Math.max(Math.abs(box.y - y) - box.halfHeight, 0));
+}
+
+// Names go to the stations in the order of their claim, where they cover no name, dot or sign,
+// and stand no nearer to another dot than to their own.
 // Returns the boxes of the names and of the dots.
 export function drawLabels(pen, { data, spots, small, canvas }, signs) {
   const { clientWidth: width, clientHeight: height } = canvas;
@@ -23,7 +29,7 @@ export function drawLabels(pen, { data, spots, small, canvas }, signs) {
     x > halfWidth && y > halfHeight && x + halfWidth < width && y + halfHeight < height;
   const dots = small && width > 500 ? spots.map((spot) => square(spot, DOT)) : [];
   const labels = [];
-  const most = data.namedFirst + width * height / (small ? 9000 : 22000);
+  const most = data.namedFirst + width * height / (small ? 9000 : 30000);
   let tried = 0;
   for (const [claim, [station, name]] of data.labels.entries()) {
     const dot = square(spots[station], DOT);
@@ -31,12 +37,13 @@ export function drawLabels(pen, { data, spots, small, canvas }, signs) {
     if (labels.length >= most || ++tried > MOST_TRIED) break;
     const first = claim < data.namedFirst;
     if (!small && !first && dots.some((other) => meets(dot, other, DOT_SPACING))) continue;
-    const gap = small || first ? 2 : 16;
+    const gap = small || first ? 4 : 16;
     const font = `${first ? 600 : 400} ${LABEL_HEIGHT}px system-ui, sans-serif`;
     pen.font = font;
     const isFree = (box) => inView(box)
       && !labels.some((label) => meets(box, label, gap))
-      && !dots.some((other) => meets(box, other, first ? 0 : 3))
+      && !dots.some((other) => meets(box, other))
+      && (first || !dots.some((other) => distanceTo(box, other) < distanceTo(box, dot) - 1))
       && !signs.some((sign) => meets(box, sign));
     const box = labelBoxes(dot, pen.measureText(name).width, data.labelSides[station], first).find(isFree);
     if (!box) continue;

@@ -8,11 +8,11 @@ import numpy as np
 
 import railflow
 from railflow.description.elements import Table, Wishes
-from railflow.description.freight import find_column
 from railflow.description.of_result import describe
 from railflow.description.traffic import all_shipments, shipments_at, shipments_on
 from railflow.errors import InputError
 from railflow.plans.explain import find_shipment
+from railflow.plans.groups import find_column
 from railflow.plans.plan import Plan
 from railflow.reports.page_data import spelt_routes, table_data
 from railflow.server.worker.call import Call, part
