@@ -88,6 +88,8 @@ class _Cuts:
         self._links = today.track.links.get_indexer(pd.Index(self.table["id"]))
         self._scenarios = [self._scenario(cut, link) for link in self._links]
         self._efforts = [Effort.LOAD] * len(self.table)
+        # A whole search seldom changes a stretch's place, so it is only for those who can wait.
+        self._enough = Effort.PLANNED if batch.options.patience == "patient" else Effort.QUICK
         self._ceilings = LossCeilings(today, batch.costs(today), batch.options.scope)
         self._standings: dict[int, tuple[Answer | None, Standing]] = {}
         if self._scenarios and not isinstance(cut.cut, str):  # too much, or meant as a share?
@@ -105,7 +107,7 @@ class _Cuts:
         self._work([(stretch, Effort.PLANNED) for stretch in stretches])
 
     def can_refine(self, stretch: int) -> bool:
-        return self._efforts[stretch] < Effort.PLANNED
+        return self._efforts[stretch] < self._enough
 
     def refine(self, stretches: Sequence[int]) -> None:
         """Take each of these stretches one effort further."""
@@ -157,7 +159,7 @@ class _Cuts:
         solve_further(self.batch, self.answers, deciding, searches)
 
     def planned(self) -> list[int]:
-        """The stretches that had a whole search or need none, the most harmful first."""
+        """The stretches that need no more effort, the most harmful first."""
         done = [each for each in sorted(self.answers) if not self.can_refine(each)]
         return sorted(done, key=lambda each: _harm(self.answers[each]), reverse=True)
 
