@@ -21,7 +21,7 @@ _TRACK = {
     *("rail", "narrow_gauge", "light_rail", "subway", "tram", "monorail", "funicular"),
     *("preserved", "miniature", "disused", "abandoned", "construction", "proposed"),
 }
-_STOPPING_PLACES = {"station", "halt", "yard", "service_station"}
+_STOPPING_PLACES = {"station", "halt", "yard", "service_station", "stop"}
 # The tags of a way that become columns.
 TAGS = (
     *("railway", "usage", "service", "gauge", "electrified", "voltage", "frequency", "maxspeed"),
@@ -39,12 +39,13 @@ class Way:
 
 @dataclass(frozen=True)
 class Place:
-    """A named station, halt or yard."""
+    """A named station, halt or yard, or the spot on a track where trains stop at one."""
 
     name: str
     code: str  # the railway's own abbreviation
     mode: str  # such as "subway", where it is not for trains
     point: tuple[float, float]
+    stop_node: int | None  # of such a spot, which is for trains if it is on their track
 
 
 @dataclass
@@ -94,7 +95,7 @@ def _read_railway(source: Any) -> tuple[Extract, list[list[str]]]:
         if node.tags["railway"] == "railway_crossing":
             extract.crossings.add(node.id)
         elif node.location.valid():
-            _add_place(extract, node.tags, (node.lon, node.lat))
+            _add_place(extract, node.tags, (node.lon, node.lat), node.id)
     rows = []
     for way in _railway_objects(source, osmium.osm.WAY, locations):
         if way.tags["railway"] in _TRACK:
@@ -103,7 +104,7 @@ def _read_railway(source: Any) -> tuple[Extract, list[list[str]]]:
         elif way.tags["railway"] in _STOPPING_PLACES:
             outline = _way(way).points
             if np.isfinite(outline).any():
-                _add_place(extract, way.tags, tuple(np.nanmean(outline, axis=0)))
+                _add_place(extract, way.tags, tuple(np.nanmean(outline, axis=0)), way.id)
     _locate_remaining_nodes(source, extract.ways)
     return extract, rows
 
@@ -124,11 +125,13 @@ def _way(way: Any) -> Way:
     return Way(way.id, nodes[:, 0], points)
 
 
-def _add_place(extract: Extract, tags: Any, point: tuple[float, float]) -> None:
+def _add_place(extract: Extract, tags: Any, point: tuple[float, float], number: int) -> None:
     name = cell(tags.get("name", ""))
     if name and tags["railway"] in _STOPPING_PLACES:
         mode = "" if tags.get("train") == "yes" else tags.get("station", "")
-        extract.places.append(Place(name, cell(tags.get("railway:ref", "")), mode, point))
+        code = cell(tags.get("railway:ref", ""))
+        stop_node = number if tags["railway"] == "stop" else None
+        extract.places.append(Place(name, code, mode, point, stop_node))
 
 
 def _locate_remaining_nodes(source: Any, ways: list[Way]) -> None:

@@ -1,22 +1,29 @@
 """The way that each link takes over the ground, kept as well-known text in its `geometry`."""
 
 import re
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
 from railflow.model.routes import Array
 
-if TYPE_CHECKING:
-    from railflow.model.network import Network
-
 _LINE = re.compile(r"(?:SRID=\d+;)?(?:MULTI)?LINESTRING ?[ZM]{0,2} ?\((.*)\)", re.I | re.S)
 _NEAR = 2000.0  # metres between a station and the end of its line; yards are that long
 _METRES_PER_DEGREE = 111_000
 
 
-def link_shapes(network: "Network", axes: tuple[str, str] = ("lon", "lat")) -> list[Array]:
+class _Tables(Protocol):
+    """What is needed of a network, whose own module stands on this one."""
+
+    @property
+    def station_table(self) -> pd.DataFrame: ...
+
+    @property
+    def link_table(self) -> pd.DataFrame: ...
+
+
+def link_shapes(network: _Tables, axes: tuple[str, str] = ("lon", "lat")) -> list[Array]:
     """For each link, its points from station to station, as rows of the stations' `axes`.
 
     A link with no shape, or with one that lies elsewhere, is the straight line between its

@@ -4,12 +4,13 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from railflow.errors import InputError
 from railflow.formats.features import LINES, POINTS, USUAL
-from railflow.formats.osm import TAGS, Extract, Place
+from railflow.formats.osm import TAGS, Extract, Place, Way
 from railflow.formats.sheet import Number, Sheet, cell
 from railflow.model.remedy import Option, Remedy
 from railflow.notation import units
@@ -58,8 +59,7 @@ def layers(sheet: Sheet, draft: Draft) -> list[Sheet]:
     lines = _layer(sheet.place, LINES, records, [run.points for run in runs])
     end_nodes = [(run.start, run.end) for run in runs]
     lines = replace(lines, facts={**lines.facts, "end_nodes": end_nodes})
-    modes = {"", "train", *(each["railway"] for each in tags)}
-    places = [place for place in extract.places if place.mode in modes]
+    places = _places_for(ways, {each["railway"] for each in tags}, extract.places)
     is_main = [not tags[run.way]["service"] for run in runs]
     return [lines, *_stations(sheet.place, places, runs, is_main, draft)]
 
@@ -110,6 +110,17 @@ def _speed(maxspeed: str) -> str:
         if found and factor and float(found[1]) > 0:
             speeds.append(round(float(found[1]) * factor, 3))
     return cell(min(speeds)) if speeds else ""
+
+
+def _places_for(ways: list[Way], kinds: set[str], places: list[Place]) -> list[Place]:
+    """The stations of these kinds of railway, and the stops on these ways at any other station."""
+    modes = {"", "train", *kinds}
+    stations = [each for each in places if each.stop_node is None and each.mode in modes]
+    names = {each.name for each in stations}
+    stops = [each for each in places if each.stop_node is not None and each.name not in names]
+    all_nodes = np.concatenate([way.nodes for way in ways])
+    on_a_way = np.isin(np.array([each.stop_node for each in stops], np.int64), all_nodes)
+    return stations + list(compress(stops, on_a_way))
 
 
 def _stations(

@@ -52,7 +52,7 @@ def joined_by_ids(
 
 def _stations_named(stations: InputTable, ids: Array) -> Array:
     """The row of the station with each id or, failing that, name; -1 where there is none."""
-    row_of = {}
+    row_of: dict[str, int] = {}
     for field in ("name", "id"):
         row_of |= {fold(text): row for row, text in enumerate(stations.text(field)) if text}
     return np.array([row_of.get(fold(each), -1) for each in ids.ravel()]).reshape(ids.shape)

@@ -24,6 +24,7 @@ from railflow.reading.tabular.table import InputTable
 from railflow.wording import count, figure, some
 
 _ADDS_UP = ("toll", "minutes")  # along the way, like the length
+_MOST_ADDED = 0.01  # of the length; more than this is not the closing of a few gaps
 
 
 def joined_by_shape(
@@ -80,6 +81,7 @@ def cut_at_nodes(
     source = feature[[piece.line for piece in pieces]]
     drawn = np.array([piece.end - piece.start for piece in pieces])
     metres = at_least_straight(drawn, ground.metres(tails, heads), source)
+    _warn_of_many_hops(links, metres.sum() - drawn.sum(), drawn.sum())
     feature_metres = np.bincount(feature, lines.metres)[source]
     share = np.divide(metres, feature_metres, out=np.ones(len(pieces)), where=feature_metres > 0)
     cut = _divided(links, source, share)
@@ -96,6 +98,18 @@ def cut_at_nodes(
     mapped = np.vstack([mapped, *(position_of[node] for node in unnamed)])
     all_stations = with_nodes(stations, [id_of[node] for node in unnamed], mapped, ground)
     return _with_twins(cut, twins), all_stations
+
+
+def _warn_of_many_hops(links: InputTable, added_metres: float, drawn_metres: float) -> None:
+    if added_metres > _MOST_ADDED * drawn_metres:
+        links.findings.warn(
+            f"{links.place}: hops between neighbouring lines add "
+            f"{figure(round(added_metres / 1000, 2))} km to the "
+            f"{figure(round(drawn_metres / 1000, 2))} km that are drawn",
+            code="many-hops",
+            table="links",
+            remedy=Remedy("If the tracks are drawn to meet exactly, use ", Option("snap", 1), "."),
+        )
 
 
 def _ids_of_nodes(

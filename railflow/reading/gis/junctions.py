@@ -151,7 +151,7 @@ class Junctions:
     @property
     def _widest(self) -> float:
         """The largest radius of a node. Else a chain of merges would make a whole town one."""
-        return 2 * max(self.snap, TOUCH)
+        return 4 * max(self.snap, TOUCH)
 
     def _merge(self, one: int, other: int) -> bool:
         """Make two nodes one, unless it would be too wide."""

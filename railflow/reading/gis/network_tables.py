@@ -110,4 +110,5 @@ def _connected_share(links: InputTable, metres: Array) -> float:
     size = max(tail.max(), head.max()) + 1
     graph = coo_array((np.ones(len(tail)), (tail, head)), shape=(size, size))
     part = connected_components(graph, directed=False)[1]
-    return float(np.bincount(part[tail], metres).max() / metres.sum())
+    kept = np.where(tail != head, metres, 0)  # a line from a node to itself makes no link
+    return float(np.bincount(part[tail], kept).max() / (kept.sum() or 1))
