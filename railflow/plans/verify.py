@@ -14,6 +14,7 @@ from railflow.model.network import Network
 from railflow.model.tolerances import PROVEN
 from railflow.model.track import overloaded
 from railflow.plans import misstatements
+from railflow.plans.needless_moves import needless_moves
 from railflow.plans.phrases import capacity_text
 from railflow.plans.plan import Plan
 from railflow.plans.rebuilt import RebuiltPlan, rebuild
@@ -53,6 +54,7 @@ def verify(plan: Plan | Mapping[str, Any] | str | PathLike[str], network: Networ
         _too_many_moves,
         _too_long_detours,
         _broken_rotations,
+        needless_moves,
         misstatements.misstated_moves,
         misstatements.misstated_unserved,
         misstatements.misstated_places,
