@@ -4,11 +4,18 @@ import click
 
 # An option that is not listed here is the command's own, and comes first.
 GROUPS = {
-    "Network and results": "--network --report --by --explain --out --save --json",
-    "What may move": "--scope --lot --max-moves --max-detour --move-cost --cost --require-all",
+    "Network and results": "--network --report --by --split-by --explain --out --save --json",
+    "What may move": (
+        "--scope --lot --fair --max-moves --max-detour --move-cost --cost --require-all"
+    ),
     "Reversals": "--turns --reversal-cost",
-    "The search": "--time-limit --gap --method --compare --solver-terms --jobs --scheduler",
-    "Reading your files": "--shipments --column --decimal --encoding --layer --snap --unit-lengths",
+    "The search": (
+        "--time-limit --gap --patience --method --seed --compare --solver-terms --verbose "
+        "--jobs --scheduler"
+    ),
+    "Reading your files": (
+        "--shipments --column --where --sheet --decimal --encoding --layer --snap --unit-lengths"
+    ),
     "Other": "--force --help",
 }
 

@@ -5,6 +5,7 @@ import shlex
 import tomllib
 from pathlib import Path
 
+import make_reference
 import pytest
 
 import railflow
@@ -19,13 +20,14 @@ def blocks(page):
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial.md", "docs/how-to.md", "docs/python.md"]
+    "page", ["README.md", *sorted(f"docs/{page.name}" for page in ROOT.glob("docs/*.md"))]
 )
 def test_the_page_runs(cli, page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     printed = ""
+    variables = {}
     for file, language, text in blocks(page):
-        if language in ("csv", "toml"):
+        if language in ("csv", "toml") and file:
             Path(file).parent.mkdir(exist_ok=True)
             Path(file).write_text(text, "utf-8")
         elif language == "sh":
@@ -37,7 +39,7 @@ def test_the_page_runs(cli, page, tmp_path, monkeypatch):
             for paragraph in text.split("\n\n"):
                 assert " ".join(paragraph.split()) in " ".join(printed.split())
         elif language == "python":
-            exec(text, {})
+            exec(text, variables)
 
 
 def test_the_scenario_of_the_events_page_is_valid(tmp_path):
@@ -51,7 +53,7 @@ def test_the_scenario_of_the_events_page_is_valid(tmp_path):
 
 
 def test_links_lead_somewhere():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
         for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)", page.read_text("utf-8")):
             linked = page.parent / target if target else page
             assert linked.exists(), f"{page.name}: {target}"
@@ -61,9 +63,16 @@ def test_links_lead_somewhere():
                 assert anchor in slugs, f"{page.name}: {target}#{anchor}"
 
 
-def test_the_python_page_names_the_whole_api():
-    text = (ROOT / "docs/python.md").read_text("utf-8")
-    assert [name for name in railflow.__all__ if f"`{name}`" not in text] == []
+def test_the_references_are_those_of_todays_code():
+    for path, text in make_reference.pages().items():
+        assert path.read_text("utf-8") == text, "run tools/make_reference.py"
+
+
+def test_every_command_of_the_reference_has_an_example():
+    entries = (ROOT / "docs/reference/commands.md").read_text("utf-8").split("\n## railflow ")[1:]
+    assert len(entries) > 15
+    for entry in entries:
+        assert f"```console\nrailflow {entry.splitlines()[0]}" in entry
 
 
 def test_the_architecture_page_has_the_checked_layers_and_names_real_files():
