@@ -1,9 +1,11 @@
 """Time for loading GIS layers and line tables, each measured in a process of its own.
 
     python benchmarks/gis_loading.py [FILE ...] [--grid LINES ...] [--snap METRES]
+        [--tiles EXTRACT COPIES ...]
 
 `--grid` generates a layer of about that many lines: a square grid whose lines end up to 14 m
-short of each other, with a station on every tenth.
+short of each other, with a station on every tenth. `--tiles` generates OpenStreetMap extracts of
+so many copies of one, side by side, to show how time and memory grow.
 """
 
 import argparse
@@ -23,7 +25,8 @@ STEP = 0.02  # degrees between the grid's junctions
 
 
 def grid(lines: int, folder: Path) -> Path:
-    side, random = math.isqrt(lines // 2), np.random.default_rng(1)
+    side = math.isqrt(lines // 2)
+    random = np.random.default_rng(1)
     features = []
 
     def add(kind: str, coordinates: np.ndarray, **properties: str) -> None:
@@ -38,6 +41,24 @@ def grid(lines: int, folder: Path) -> Path:
             add("Point", points[10], name=f"S{number}")
     path = folder / f"generated-{2 * side * side}-lines.geojson"
     path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    return path
+
+
+def tiles(extract: Path, copies: int, folder: Path) -> Path:
+    import osmium
+
+    path = folder / f"{copies}-times-{extract.name}"
+    with osmium.SimpleWriter(str(path)) as writer:
+        for kind in (osmium.osm.NODE, osmium.osm.WAY):
+            for copy in range(copies):
+                shift = copy * 10**11  # beyond any real id
+                for each in osmium.FileProcessor(extract, kind):
+                    if kind == osmium.osm.NODE:
+                        place = (each.lon + copy, each.lat)
+                        writer.add_node(each.replace(id=each.id + shift, location=place))
+                    else:
+                        nodes = [node.ref + shift for node in each.nodes]
+                        writer.add_way(each.replace(id=each.id + shift, nodes=nodes))
     return path
 
 
@@ -58,10 +79,13 @@ def main() -> None:
     parser.add_argument("files", nargs="*", type=Path, metavar="FILE")
     parser.add_argument("--grid", nargs="*", type=int, default=[], metavar="LINES")
     parser.add_argument("--snap", type=float, metavar="METRES")
+    parser.add_argument("--tiles", nargs="+", default=[], metavar="EXTRACT COPIES")
     arguments = parser.parse_args()
     table("File", "Links", "km", "Connected", "Load, CPU s", "Gaps, CPU s", "Peak MB")
     with tempfile.TemporaryDirectory() as scratch:
         grids = [apart(grid, size, Path(scratch)) for size in arguments.grid]
+        for copies in arguments.tiles[1:]:
+            grids.append(apart(tiles, Path(arguments.tiles[0]), int(copies), Path(scratch)))
         for path in arguments.files + grids:
             row(*apart(measure, path, arguments.snap))
 

@@ -153,6 +153,7 @@ def _gunzipped(data: bytes, path: Path) -> bytes:
 
 @contextmanager
 def _reporting(path: Path) -> Iterator[None]:
+    """Turn what goes wrong in reading or unpacking a file into an InputError."""
     folder = _CONFINED_TO.get()
     if folder and not path.resolve().is_relative_to(folder):
         raise InputError(

@@ -15,13 +15,17 @@ import pandas as pd
 from railflow.model.bearings import bearings
 from railflow.model.routes import Array, spans
 
-THROUGH, REVERSE, BANNED = 0, 1, 2
+THROUGH = 0
+REVERSE = 1
+BANNED = 2
 TURN_NAMES = ("through", "reverse", "banned")
 TURN_COLUMNS = ("station", "from", "to", "turn")
 SHARP_DEGREES = 120  # a train that would deflect by more must change ends
 # A table of turns may put one of these before an id: to tell a link from a station of the same
 # id, or to name a line that an event has yet to build.
-LINK, STATION, NEW = "link:", "station:", "new:"
+LINK = "link:"
+STATION = "station:"
+NEW = "new:"
 
 
 @dataclass(frozen=True, eq=False)

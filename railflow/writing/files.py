@@ -19,6 +19,7 @@ import pandas as pd
 from railflow.errors import InputError
 from railflow.formats.delimited import FORMULA
 from railflow.formats.sheet import cell
+from railflow.model.remedy import Option, Remedy
 from railflow.writing.termination import unwinding_on_termination
 
 _SIGNED_NUMBER = re.compile(r"[-+]\d+(\.\d+)?")
@@ -47,8 +48,13 @@ def check_folder(
             homes = (home for home in (path.parent, _real(path).parent) if home.exists())
             if _real(path) in linked or any(home.samefile(folder) for home in homes):
                 raise InputError(
-                    f"{folder} holds the input ({path.name}). Name another folder, "
-                    "or write there all the same with --force."
+                    f"{folder} holds the input ({path.name})",
+                    code="would-overwrite",
+                    remedy=Remedy(
+                        "Name another folder, or write there all the same with ",
+                        Option("overwrite", True),
+                        ".",
+                    ),
                 )
 
 
@@ -83,6 +89,7 @@ def write_file(path: str | PathLike[str], data: bytes | str) -> None:
 
 
 def encoded(content: pd.DataFrame | str | bytes) -> bytes:
+    """A file's bytes. A table becomes CSV in which no text can run as a formula."""
     if isinstance(content, bytes):
         return content
     if isinstance(content, str):

@@ -14,6 +14,7 @@ from railflow.formats.archives import files_in
 from railflow.formats.registry import TABLE_SUFFIXES
 from railflow.formats.sheet import route_text
 from railflow.model.network import Network
+from railflow.model.remedy import Option, Remedy
 from railflow.model.routes import Array
 from railflow.model.settings import FORMAT_VERSION
 from railflow.reading import finding_tables
@@ -60,20 +61,22 @@ def check_save(network: Network, folder: str | PathLike[str], *, overwrite: bool
     check_folder(folder, protect=network.sources, overwrite=overwrite)
     if overwrite or not folder.is_dir():
         return
-    theirs = [
-        path
-        for path in files_in(folder)
-        if path.name.lower() == SETTINGS_FILE
-        or (
-            path.suffix.lower() in TABLE_SUFFIXES
-            and any(finding_tables.name_rank(path.stem, kind) in (0, 1) for kind in (*KINDS, TURNS))
-        )
-    ]
+    theirs = [path for path in files_in(folder) if _is_of_a_network(path)]
     if theirs and not _is_sealed(folder):
         raise InputError(
-            f"{folder} holds a network that was made or edited by hand ({theirs[0].name}). "
-            "Name another folder, or replace it with --force."
+            f"{folder} holds a network that was made or edited by hand ({theirs[0].name})",
+            code="would-overwrite",
+            remedy=Remedy(
+                "Name another folder, or replace it with ", Option("overwrite", True), "."
+            ),
         )
+
+
+def _is_of_a_network(path: Path) -> bool:
+    if path.name.lower() == SETTINGS_FILE:
+        return True
+    ranks = [finding_tables.name_rank(path.stem, kind) for kind in (*KINDS, TURNS)]
+    return path.suffix.lower() in TABLE_SUFFIXES and (0 in ranks or 1 in ranks)
 
 
 def network_files(network: Network, folder: str | PathLike[str] | None = None) -> dict[str, bytes]:
@@ -89,10 +92,10 @@ def network_files(network: Network, folder: str | PathLike[str] | None = None) -
     files = {
         f"{kind}.csv": encoded(_tidy(kind, tables[kind.name], network.applied)) for kind in KINDS
     }
-    settings = {"format_version": FORMAT_VERSION} | network.stated_settings()
     has_earlier_turns = folder is not None and Path(folder, "turns.csv").exists()
     if len(network.turn_table) or (has_earlier_turns and "turns" not in network.unapplied):
         files["turns.csv"] = encoded(network.turn_table)
+    settings = {"format_version": FORMAT_VERSION} | network.stated_settings()
     settings.pop("volume_unit", None)  # which the column of trains tells
     lines = [f"{name} = {_toml(value)}\n" for name, value in settings.items()]
     body = encoded("".join(lines))
@@ -104,6 +107,7 @@ def _toml(value: object) -> str:
 
 
 def _seal(files: Mapping[str, bytes], settings: bytes) -> bytes:
+    """The last line of network.toml: a digest by which an unedited folder is known."""
     digest = hashlib.sha256(settings)
     for name in _TABLES:
         digest.update(files.get(name, b""))
@@ -121,7 +125,8 @@ def _is_sealed(folder: Path) -> bool:
 
 
 def _with_routes(network: Network) -> pd.DataFrame:
-    track, routes = network.track, network.routes
+    track = network.track
+    routes = network.routes
     links = np.full(len(routes), "", dtype=object)
     unclear = _unclear_by_stations(network)
     links[unclear] = [route_text(ids) for ids in track.link_lists(routes.take(unclear))]
@@ -135,7 +140,8 @@ def _with_routes(network: Network) -> pd.DataFrame:
 
 def _unclear_by_stations(network: Network) -> Array:
     """The shipments that take a parallel link other than the one that their stations imply."""
-    track, (group, hops) = network.track, hops_of_shipments(network)
+    track = network.track
+    group, hops = hops_of_shipments(network)
     unclear = np.zeros(len(network.routes), bool)
     for number, members in pd.Series(group).groupby(group).indices.items():
         other = hops[number].between(track.tail, track.head) != np.arange(len(track.tail))
@@ -151,9 +157,11 @@ def _tidy(kind: TableKind, table: pd.DataFrame, applied: frozenset[str]) -> pd.D
 
     def is_needed(name: str) -> bool:
         column = kind[name]
-        says = table[name].notna() & (table[name] != column.default)
-        guards = any(name in claims(kind, each) or resembles(kind, each, name) for each in own)
+        filled = table[name].notna() & (table[name] != column.default)
+        has_lookalike = any(
+            name in claims(kind, each) or resembles(kind, each, name) for each in own
+        )
         required = column.required and not (column.unless in optional and len(table))
-        return required or column.always_saved or bool(says.any()) or guards
+        return required or column.always_saved or bool(filled.any()) or has_lookalike
 
     return table[[name for name in fixed if is_needed(name)] + optional + own]

@@ -58,7 +58,7 @@ def test_the_input_is_replaced_only_when_asked(tmp_path):
     folder = write(tmp_path / "mine")
     network, before = load(folder), contents(folder)
     for same in (folder, folder / "../mine"):
-        with pytest.raises(InputError, match=r"holds the input.*--force"):
+        with pytest.raises(InputError, match=r"holds the input.*overwrite=True"):
             save(network, same)
     assert contents(folder) == before
     save(network, folder, overwrite=True)

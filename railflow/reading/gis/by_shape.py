@@ -152,6 +152,7 @@ def _place(
 
 
 def _tell_of_gaps(stations: InputTable, gaps: Array, snap: float, reach: float) -> None:
+    """Name the stations that lie well beside their line, and those that have none."""
     names = np.where(stations.text("name") != "", stations.text("name"), stations.text("id"))
 
     def named(which: Array) -> str:

@@ -43,7 +43,7 @@ class Ground:
         if np.abs(points).max(initial=0) > 360:
             findings.warn(
                 f"{place} names no coordinate system, and is not in degrees. Its coordinates are "
-                f"read as metres. If they are not: {_REMEDY[0].lower()}{_REMEDY[1:]}"
+                f"read as metres. They may be in another unit. {_REMEDY}"
             )
             return cls(None)
         if unsaid:
@@ -60,7 +60,7 @@ class Ground:
             x, y = points[off][0]
             raise InputError(
                 f"{place}: the point {x:g}, {y:g} is not on the earth in {self.crs.name}. Check "
-                f"that longitude comes before latitude. Else: {_REMEDY[0].lower()}{_REMEDY[1:]}"
+                f"that longitude comes before latitude. {_REMEDY}"
             )
         return self
 

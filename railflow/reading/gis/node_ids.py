@@ -10,7 +10,10 @@ from railflow.reading.gis.line_geometry import chained, strung
 
 
 def why_no_node_ids(sheet: Sheet, columns: list[int]) -> str:
-    """`from` and `to` may as well be the termini of a whole route, kilometres, or empty."""
+    """Why these two columns hold no node ids, or "" if they do.
+
+    `from` and `to` may as well be the termini of a whole route, kilometres, or empty.
+    """
     ids = sheet.cells[1:, columns]
     filled = (ids != "").all(axis=1)
     if 2 * filled.sum() < len(ids):
@@ -23,7 +26,8 @@ def why_no_node_ids(sheet: Sheet, columns: list[int]) -> str:
     if not len(ends):
         return ""
     nodes = numbered(ids[drawn])
-    ends = np.where(is_reversed(nodes, ends)[:, None, None], ends[:, ::-1], ends)
+    backwards = is_reversed(nodes, ends)
+    ends[backwards] = ends[backwards, ::-1]
     apart = np.linalg.norm(ends - _others(nodes, ends).reshape(ends.shape), axis=2)
     shared = np.bincount(nodes.ravel())[nodes] > 1
     far = apart > 0.75 * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1, keepdims=True)
@@ -64,7 +68,8 @@ def _others(nodes: Array, values: Array) -> Array:
     order = np.argsort(flat, kind="stable")
     following = np.roll(order, -1)
     firsts = np.flatnonzero(np.diff(flat[order], prepend=-1))
-    following[np.roll(firsts, -1) - 1] = order[firsts]
+    lasts = np.roll(firsts, -1) - 1
+    following[lasts] = order[firsts]  # the ends at one node make a circle
     other = np.empty_like(order)
     other[order] = following
     return values.reshape(len(flat), *values.shape[2:])[other]
