@@ -70,6 +70,10 @@ class RouteGraph:
         """A figure of the lines, for each edge."""
         return np.append(per_line, otherwise)[self.line]
 
+    def weights(self, per_line: Array, per_reversal: float) -> Array:
+        """For each edge, the weight of its line and of its reversal."""
+        return self.on_edges(per_line) + np.where(self.reverses, per_reversal, 0)
+
     @cached_property
     def first_edge(self) -> Array:
         """For each node and one more, the number of the first edge that leaves it."""

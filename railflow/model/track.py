@@ -107,8 +107,11 @@ class Track:
     @cached_property
     def graph(self) -> RouteGraph:
         """The route graph whose lines are the arcs, open or not, between all stations."""
-        lines = Lines(self.tail, self.head, self.through, self.meetings)
-        return RouteGraph.of(lines, np.arange(len(self.stations)))
+        return RouteGraph.of(self.lines, np.arange(len(self.stations)))
+
+    @property
+    def lines(self) -> Lines:
+        return Lines(self.tail, self.head, self.through, self.meetings)
 
     @cached_property
     def per_arc(self) -> Terms:
@@ -186,6 +189,15 @@ class Track:
     def is_yard(self) -> Array:
         """For each station: is its capacity limited?"""
         return np.isfinite(self.capacity[self.first_yard :])
+
+    @cached_property
+    def most_draws(self) -> Array:
+        """For each row: how often one route that is not stated can draw on it."""
+        if not self.has_turns:
+            return np.ones(len(self.capacity), int)
+        on_links = np.bincount(self.row[self.exists], minlength=self.first_yard)
+        arrivals = np.bincount(self.head[self.exists], minlength=len(self.stations))
+        return np.append(np.maximum(on_links, 1), 1 + arrivals)
 
     def name(self, row: int) -> str:
         """The id of a row's link or station."""

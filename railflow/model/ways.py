@@ -27,6 +27,13 @@ class Tree:
     parent: Array  # for each node: the next one towards the root; negative where there is none
     towards: bool
 
+    @classmethod
+    def of(cls, graph: RouteGraph, root: int, per_edge: Array, *, towards: bool = False) -> "Tree":
+        """Dijkstra's method. An edge of infinite weight is barred."""
+        matrix = graph.reversed_matrix(per_edge) if towards else graph.matrix(per_edge)
+        cost, parent = dijkstra(matrix, indices=root, return_predecessors=True)
+        return cls(graph, cost, parent, towards)
+
     @property
     def near(self) -> Array:
         """For each edge, its end on the side of the root."""
@@ -41,21 +48,23 @@ class Tree:
         return self.way_to_node(int(self.graph.end[station]))
 
     def way_to_node(self, node: int) -> Array:
-        parent, line = self._lists
-        arcs = []
-        while parent[node] >= 0:
-            if line[node] != NO_LINE:
-                arcs.append(line[node])
-            node = parent[node]
-        return np.array(arcs[::-1], int)
+        lines = self.graph.line[self.edges_to(node)]
+        return lines[lines != NO_LINE]
+
+    def edges_to(self, node: int) -> Array:
+        """The edges from the root to a node."""
+        nodes = []
+        while (parent := self.parent.item(node)) >= 0:
+            nodes.append(node)
+            node = parent
+        return self._edge_to_parent[nodes[::-1]]
 
     @cached_property
-    def _lists(self) -> tuple[list[int], list[int]]:
-        """For each node, its parent and the line between them."""
-        in_tree = self.parent[self.far] == self.near
-        line = np.full(self.graph.nodes, NO_LINE)
-        line[self.far[in_tree]] = self.graph.line[in_tree]
-        return self.parent.tolist(), line.tolist()
+    def _edge_to_parent(self) -> Array:
+        in_tree = np.flatnonzero(self.parent[self.far] == self.near)
+        edge = np.full(self.graph.nodes, -1)
+        edge[self.far[in_tree]] = in_tree
+        return edge
 
 
 class Ways:
@@ -68,25 +77,16 @@ class Ways:
     def edge_costs(self, rates: Terms, usable: Array) -> Array:
         """The cost of each edge at one shipment's rates; infinite where the arc is not usable."""
         per_arc = np.where(usable, rates.dot(self.track.per_arc), np.inf)
-        return self.graph.on_edges(per_arc) + self.graph.reverses * rates.dot(
-            self.track.per_reversal
-        )
+        return self.graph.weights(per_arc, rates.dot(self.track.per_reversal).item())
 
     def cheapest(self, origin: int, destination: int, rates: Terms, usable: Array) -> Array:
         """The arcs of the cheapest route at one shipment's rates; none if there is no route."""
-        tree = self.tree(self.graph.start[origin], self.edge_costs(rates, usable))
+        tree = Tree.of(self.graph, self.graph.start[origin], self.edge_costs(rates, usable))
         return tree.way_to(destination)
 
     def leaving(self, station: int, per_arc: Array) -> Tree:
         """The ways of least weight from a station. Reversals weigh nothing."""
-        return self.tree(self.graph.start[station], self.graph.on_edges(per_arc))
-
-    def tree(self, root: int, per_edge: Array, *, towards: bool = False) -> Tree:
-        """The ways of least weight from a node, or towards it."""
-        graph = self.graph
-        matrix = graph.reversed_matrix(per_edge) if towards else graph.matrix(per_edge)
-        cost, parent = dijkstra(matrix, indices=root, return_predecessors=True)
-        return Tree(graph, cost, parent, towards)
+        return Tree.of(self.graph, self.graph.start[station], self.graph.on_edges(per_arc))
 
     def joins(self, usable: Array, origins: Array, destinations: Array) -> Array:
         """For each pair of stations: does a way over the usable arcs lead from one to the other?

@@ -1,5 +1,6 @@
 """What stands between an origin and a destination: no line, a limit, or too little room."""
 
+from collections import Counter
 from collections.abc import Callable
 from functools import cached_property
 
@@ -11,9 +12,12 @@ from railflow.model.terms import Term, Terms
 from railflow.model.track import tolerance
 from railflow.model.ways import Ways, alike, least_on_arcs
 from railflow.routing.finder import Finder
+from railflow.routing.fitting import Undecided, cheapest_that_fits, rows_of_edges
 from railflow.routing.skeleton import Skeleton
 from railflow.routing.trips import Trips
 from railflow.wording import tidy
+
+MOST_ARCS = 4_000_000  # in the searches that count each pass, which are for one shipment each
 
 
 class Barriers:
@@ -44,6 +48,17 @@ class Barriers:
 
     def fit(self, shipments: Array, room: Array) -> Array:
         """For each shipment: is there a way for it, where each row has this much room?"""
+        fits = self._fit_once(shipments, room)
+        if self.track.has_turns:
+            # Only those are in doubt that lack room for the most passes that a way could make.
+            doubtful = np.flatnonzero(fits)
+            doubtful = doubtful[~self._fit_once(shipments[doubtful], room / self.track.most_draws)]
+            for place in doubtful[: MOST_ARCS // len(self.track.row)]:
+                fits[place] = self._fits_each_pass(shipments[place], room)
+        return fits
+
+    def _fit_once(self, shipments: Array, room: Array) -> Array:
+        """As `fit`, if a way drew only once on a row however often it passes."""
         network = self.network
         width = least_on_arcs(self.track, room)
         fits = np.zeros(len(shipments), bool)
@@ -57,6 +72,25 @@ class Barriers:
         on_open = np.where(self.track.open, width, -np.inf)
         own = self.today.take(shipments).total(on_open, np.minimum, -np.inf)
         return fits | (own >= self.draw[shipments])
+
+    def _fits_each_pass(self, shipment: int, room: Array) -> bool:
+        """False only if that is proven."""
+        track = self.track
+        passes = np.floor(room / self.draw[shipment])
+        today = self.today[shipment]
+        drawn_today = track.load(Routes.from_lists([today]), np.ones(1))
+        if len(today) and track.open[today].all() and (drawn_today <= passes.clip(0)).all():
+            return True
+        km = track.graph.on_edges(np.where(self.usable(shipment), track.length, np.inf))
+        ends = self.network.origin[shipment], self.network.destination[shipment]
+        try:
+            return cheapest_that_fits(track.graph, km, ends, self._rows, passes) is not None
+        except Undecided:
+            return True
+
+    @cached_property
+    def _rows(self) -> Routes:
+        return rows_of_edges(self.track)
 
     def ways_round(self, shipments: Array, avoided: Array) -> Routes:
         """For each, a way that keeps off the `avoided` rows, and then lacks room on the fewest."""
@@ -113,6 +147,8 @@ class Barriers:
         """For each, the rows of its way that lack room for all of it, and by how much."""
         track = self.track
         draws = self.network.draw[shipments]
+        if track.has_turns:
+            return [self._shortfalls_by_passes(draw, ways[each]) for each, draw in enumerate(draws)]
         narrow = ways.only(self.width[ways.arcs] < np.repeat(draws, ways.sizes))
         # Each arc draws on three rows: the yard at its start, its link, and the yard at its end.
         three_rows = [track.first_yard + track.tail, track.row, track.first_yard + track.head]
@@ -125,6 +161,18 @@ class Barriers:
             dict(zip(rows[each].tolist(), amounts[each].tolist(), strict=True))
             for each in range(len(shipments))
         ]
+
+    def _shortfalls_by_passes(self, draw: float, way: Array) -> dict[int, float]:
+        track = self.track
+        yards = track.first_yard + np.append(track.tail[way[:1]], track.head[way])
+        in_order = np.insert(yards, np.arange(1, len(yards)), track.row[way])
+        rows = in_order[self.room[in_order] < draw * len(in_order)]
+        needed = {row: draw * passes for row, passes in Counter(rows.tolist()).items()}
+        return {
+            row: tidy(each - self.spare[row])
+            for row, each in needed.items()
+            if self.room[row] < each
+        }
 
     @cached_property
     def _share_of_km(self) -> Array:

@@ -134,10 +134,16 @@ class _Inquiry:
         return _only(ways, ~self._over_detour(shipments, ways))
 
     def _could_stay(self, routes: Routes) -> Array:
-        """For each route: is it open, and does it take no link twice?"""
+        """For each route: is it open, and can its shortfalls be told?
+
+        Without turns they count one pass, which is too few for a route that takes a link twice.
+        """
+        is_open = routes.total(self.track.open, np.logical_and)
+        if self.track.has_turns:
+            return is_open
         rows = Routes(routes.starts, self.track.row[routes.arcs])
         different_rows = [len(set(rows[each].tolist())) for each in range(len(rows))]
-        return (different_rows == rows.sizes) & routes.total(self.track.open, np.logical_and)
+        return (different_rows == rows.sizes) & is_open
 
     def _lack_of_room(self, own: dict[int, float], other: dict[int, float]) -> Reason:
         """What today's route and the way round lack, but not one that lacks all the other does."""

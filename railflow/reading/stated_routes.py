@@ -35,6 +35,8 @@ def stated_routes(rows: InputTable, network: Network, stations: Directory) -> Ro
         rows.findings.refuse(f"{rows.place}: further routes were not checked.")
     if any(each.startswith(("links.max_", "shipments.needs")) for each in network.applied):
         _warn_of_broken_limits(rows, network, routes)
+    if not reader.faults:
+        _warn_of_banned_turns(rows, network, routes)
     return routes
 
 
@@ -224,6 +226,24 @@ class _Reader:
         if stops != passed and not all(stop in ahead for stop in stops):
             raise InputError("does not follow the row's route. Correct or clear one of the two.")
         return arcs
+
+
+def _warn_of_banned_turns(rows: InputTable, network: Network, routes: Routes) -> None:
+    track = network.track
+    stations = track.banned_turns(routes)
+    banned = stations.sizes > 0
+    if not banned.any():
+        return
+    ids = rows.text("id")
+    examples = [
+        f"{ids[row]} at {track.stations[stations[row][0]]}" for row in np.flatnonzero(banned)[:3]
+    ]
+    rows.findings.warn(
+        f"{rows.where(banned)}: the stated route of {count(int(banned.sum()), 'shipment')} takes "
+        f"a banned turn, and stands all the same: {'; '.join(examples)}. Check the routes and the "
+        "turns. A train may turn back only where the station's can_reverse is true.",
+        code="banned-turn",
+    )
 
 
 def _warn_of_broken_limits(rows: InputTable, network: Network, routes: Routes) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from railflow.model.routes import Array, Routes
 from railflow.model.tolerances import ROUNDING
 from railflow.model.track import Track
-from railflow.model.ways import Tree, Ways
+from railflow.model.ways import Tree
 
 GAP = -1
 TREES_KEPT = 32
@@ -25,16 +25,14 @@ class TurningGaps:
 
     def __init__(self, track: Track, usable: Array) -> None:
         self.track = track
-        self.ways = Ways(track)
-        graph = self.ways.graph
         # Kilometres decide. A reversal only breaks ties.
-        self.weight = graph.on_edges(np.where(usable, track.length, np.inf))
-        self.weight += graph.reverses * ROUNDING * track.length.sum()
+        km = np.where(usable, track.length, np.inf)
+        self.weight = track.graph.weights(km, ROUNDING * track.length.sum())
         self._tree = lru_cache(TREES_KEPT)(self._search)
 
     def fill(self, origin: int, steps: list[Step]) -> list[int]:
         """The arcs of the shortest route with these steps; none if a gap needs a banned turn."""
-        reached: Reached = {int(self.ways.graph.start[origin]): (0.0, [])}
+        reached: Reached = {int(self.track.graph.start[origin]): (0.0, [])}
         after_gap = False
         for arc, station in steps:
             if arc == GAP:
@@ -65,7 +63,7 @@ class TurningGaps:
         return onward
 
     def _search(self, node: int) -> Tree:
-        return self.ways.tree(node, self.weight)
+        return Tree.of(self.track.graph, node, self.weight)
 
     def _bans(self, arriving: int, leaving: int) -> bool:
         return bool(self.track.banned_turns(Routes.from_lists([[arriving, leaving]])).sizes[0])

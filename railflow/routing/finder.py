@@ -1,6 +1,7 @@
 """Cheapest routes for many shipments at once, each at its own costs: Dijkstra on a skeleton."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -9,6 +10,7 @@ from scipy.sparse.csgraph import dijkstra
 from railflow.model.routes import Array, Routes
 from railflow.model.terms import Term
 from railflow.model.tolerances import ROUNDING
+from railflow.routing.fitting import Undecided, cheapest_that_fits
 from railflow.routing.skeleton import Skeleton
 from railflow.routing.trips import Found, Trips
 
@@ -94,6 +96,22 @@ class Finder:
             route[members[wanted]] = sum(map(len, routes)) + which
             routes.append(self._trace(parent.ravel(), ends))
         return Found(cost, route, Routes.concatenate(routes))
+
+    def cheapest_that_fits(self, trip: Trips, rows: Routes, passes: Array) -> Array:
+        """The sections of one trip's cheapest route that overdraws no row; none if none is found.
+
+        `rows` lists the rows of each section, and `passes` how often each has room for the trip.
+        """
+        weight = trip.with_least_haul(LEAST_RATE).rates.dot(self.measures)
+        weight[~self.usable[trip.kind[0]]] = np.inf
+        count = len(weight)
+        of_edges = self.sections_of(Routes(np.arange(count + 1), np.arange(count))).expanded(rows)
+        ends = int(trip.origin[0]), int(trip.destination[0])
+        with suppress(Undecided):
+            edges = cheapest_that_fits(self.graph, weight, ends, of_edges, passes)
+            if edges is not None:
+                return self.sections_of(Routes.from_lists([edges])).arcs
+        return np.empty(0, int)
 
     def trees(
         self, trips: Trips, prices: Array, width: Array, own: Routes | None = None

@@ -110,7 +110,7 @@ def shortest_routes(
     graph = skeleton.graph
     passable = graph.on_edges(skeleton.sections.total(usable, np.logical_and), True).astype(bool)
     # Of two routes that are equally long, the one with fewer reversals comes first.
-    weight = graph.on_edges(skeleton.length) + graph.reverses * ROUNDING * skeleton.length.sum()
+    weight = graph.weights(skeleton.length, ROUNDING * skeleton.length.sum())
     source, target = int(graph.start[start]), int(graph.end[end])
     simple = nx.DiGraph()
     simple.add_nodes_from([source, target])

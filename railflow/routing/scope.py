@@ -7,7 +7,7 @@ from railflow.model.costs import Costs
 from railflow.model.network import Network
 from railflow.model.routes import Array
 from railflow.model.track import overloaded
-from railflow.model.ways import Ways, alike
+from railflow.model.ways import alike
 from railflow.routing.offers import offered_a_cheaper_way
 from railflow.routing.through import Gate, Through
 
@@ -31,15 +31,15 @@ def movable(before: Network, change: Change, costs: Costs, scope: str) -> Array:
 def movable_in_first_release(change: Change, scope: str) -> Array:
     """The rule behind stored plans without a `nominal_cost`: by km, and with loops allowed."""
     network, track = change.network, change.network.track
-    ways = Ways(track)
+    graph = track.graph
     affected = _hit(network) | (scope == "network")
     gained = np.isin(track.row, list(change.gained))
     for group in alike(np.flatnonzero(~affected), network.admission.kind[~affected]):
         usable = network.admitted(network.admission.kind[group[0]]) & track.open
-        km = ways.graph.on_edges(np.where(usable, track.length, np.inf))
-        ends = ways.graph.start[network.origin[group]], ways.graph.end[network.destination[group]]
+        km = graph.on_edges(np.where(usable, track.length, np.inf))
+        ends = graph.start[network.origin[group]], graph.end[network.destination[group]]
         for arc in np.flatnonzero(gained & usable).tolist():
-            through = Through(ways, km, Gate.of_arc(ways, arc)).cost(*ends)
+            through = Through(graph, km, Gate.of_line(graph, track.lines, arc)).cost(*ends)
             affected[group] |= through < network.route_length[group] - FIRST_RELEASE_KM
     return affected & ~network.locked
 

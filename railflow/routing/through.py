@@ -13,9 +13,10 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.csgraph import depth_first_order
 
+from railflow.model.graph import Lines, RouteGraph
 from railflow.model.routes import Array
 from railflow.model.tolerances import ROUNDING
-from railflow.model.ways import Tree, Ways, graph_of
+from railflow.model.ways import Tree, graph_of
 
 MOST_STEPS = 20_000  # among ways that tie; beyond that, one of so many counts as free of loops
 
@@ -29,20 +30,18 @@ class Gate:
     edge: int | None = None
 
     @classmethod
-    def of_arc(cls, ways: Ways, arc: int) -> "Gate":
-        graph = ways.graph
-        if ways.track.has_turns:
-            return cls(arc, arc)  # in the line graph, an arc is the node of its number
-        edge = int(np.flatnonzero(graph.line == arc)[0])
+    def of_line(cls, graph: RouteGraph, lines: Lines, line: int) -> "Gate":
+        if lines.meetings is not None:
+            return cls(line, line)  # in the line graph, a line is the node of its number
+        edge = int(np.flatnonzero(graph.line == line)[0])
         return cls(int(graph.tail[edge]), int(graph.head[edge]), edge)
 
     @classmethod
-    def of_station(cls, ways: Ways, station: int) -> list["Gate"]:
+    def of_station(cls, graph: RouteGraph, lines: Lines, station: int) -> list["Gate"]:
         """Every route that touches the station passes one of these."""
-        track, graph = ways.track, ways.graph
         nodes = {int(graph.start[station])}
-        if track.has_turns:
-            nodes.update(np.flatnonzero(track.head == station).tolist())
+        if lines.meetings is not None:
+            nodes.update(np.flatnonzero(lines.head == station).tolist())
         else:
             nodes.add(int(graph.end[station]))
         return [cls(node, node) for node in sorted(nodes)]
@@ -52,46 +51,48 @@ class Gate:
 class Through:
     """The cheapest ways through a gate. Origins and destinations are nodes of the graph."""
 
-    ways: Ways
+    graph: RouteGraph
     weight: Array  # for each edge
     gate: Gate
 
     @cached_property
     def legs(self) -> tuple[Tree, Tree]:
-        first = self.ways.tree(self.gate.entry, self.weight, towards=True)
-        return first, self.ways.tree(self.gate.exit, self.weight)
+        first = Tree.of(self.graph, self.gate.entry, self.weight, towards=True)
+        return first, Tree.of(self.graph, self.gate.exit, self.weight)
 
     def cost(self, origins: Array, destinations: Array) -> Array:
         first, second = self.legs
         at_gate = 0 if self.gate.edge is None else self.weight[self.gate.edge]
         return first.cost[origins] + at_gate + second.cost[destinations]
 
-    def same_ways(self, other: "Through") -> bool:
-        pairs = zip(self.legs, other.legs, strict=True)
-        return all(np.array_equal(mine.parent, theirs.parent) for mine, theirs in pairs)
+    def same_ways(self, other: "Through", origins: Array, destinations: Array) -> Array:
+        """For each pair: is its way the same at the other's weights?"""
+        same = np.ones(len(origins), bool)
+        for mine, theirs, ends in zip(self.legs, other.legs, (origins, destinations), strict=True):
+            same &= ~_on_way_to_root(mine.parent, mine.parent != theirs.parent)[ends]
+        return same
 
-    def without_loop(self, origins: Array, destinations: Array) -> tuple[Array, Array]:
-        """For each pair: do the trees' legs keep apart, and if not, does another way tie?"""
-        nodes = self.ways.graph.nodes
+    def without_loop(self, origins: Array, destinations: Array) -> Array:
+        """For each pair: do the trees' legs keep apart?"""
+        nodes = self.graph.nodes
         pairs, pair = np.unique(origins * nodes + destinations, return_inverse=True)
         start, end = np.divmod(pairs, nodes)
         first, second = self.legs
-        first_forks, second_forks = self._forks(first), self._forks(second)
         enters, leaves = _subtree_ranges(second.parent, self.gate.exit)
 
         looped = np.zeros(len(pairs), bool)
-        tied = np.zeros(len(pairs), bool)
         for walkers, node in _walk_to_root(first.parent, start):
             destination = enters[end[walkers]]
             is_on_second_leg = (enters[node] <= destination) & (destination < leaves[node])
             if self.gate.edge is None:
                 is_on_second_leg &= node != self.gate.entry
             looped[walkers] |= is_on_second_leg
-            tied[walkers] |= first_forks[node]
-        loops = np.flatnonzero(looped)
-        for walkers, node in _walk_to_root(second.parent, end[loops]):
-            tied[loops[walkers]] |= second_forks[node]
-        return ~looped[pair], tied[pair]
+        return ~looped[pair]
+
+    def has_ties(self, origins: Array, destinations: Array) -> Array:
+        """For each pair: is another way as cheap as the trees'?"""
+        first, second = self.legs
+        return self._forks_ahead(first)[origins] | self._forks_ahead(second)[destinations]
 
     def ties_without_loop(self, origin: int, destination: int) -> bool:
         """Grow a cheapest first leg, for as long as it leaves room for a cheapest second one."""
@@ -117,9 +118,10 @@ class Through:
         via = leg.cost[leg.near] + self.weight
         return np.flatnonzero(np.isfinite(via) & (via <= leg.cost[leg.far] * (1 + ROUNDING)))
 
-    def _forks(self, leg: Tree) -> Array:
-        """For each node: do several cheapest ways lead from it towards the gate?"""
-        return np.bincount(leg.far[self._tight_edges(leg)], minlength=len(leg.cost)) > 1
+    def _forks_ahead(self, leg: Tree) -> Array:
+        """For each node: do several cheapest ways lead from it to the gate?"""
+        forks = np.bincount(leg.far[self._tight_edges(leg)], minlength=len(leg.cost)) > 1
+        return _on_way_to_root(leg.parent, forks)
 
     @cached_property
     def _towards_gate(self) -> list[dict[int, set[int]]]:
@@ -160,6 +162,17 @@ def _walk_to_root(parent: Array, nodes: Array) -> Iterator[tuple[Array, Array]]:
         going = parent[nodes] >= 0
         walkers = walkers[going]
         nodes = parent[nodes[going]]
+
+
+def _on_way_to_root(parent: Array, marked: Array) -> Array:
+    """For each node: is it marked, or any between it and the root? By pointer jumping."""
+    ancestor = np.where(parent < 0, np.arange(len(parent)), parent)
+    while True:
+        marked = marked | marked[ancestor]
+        further = ancestor[ancestor]
+        if np.array_equal(further, ancestor):
+            return marked
+        ancestor = further
 
 
 def _subtree_ranges(parent: Array, root: int) -> tuple[Array, Array]:

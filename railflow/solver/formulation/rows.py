@@ -45,7 +45,7 @@ class Rows:
         capacity = network.track.capacity
         # Today's load may already overfill a link that new freight is to be placed around.
         room = np.maximum(0, capacity - (network.load - own_load))
-        can_fill = room < own_load + lot_size @ lot_count
+        can_fill = room < own_load + (lot_size @ lot_count) * network.track.most_draws
         self.of_track, draws = skeleton.tightest_rows(room, can_fill)
         count = len(self.of_track)
         self.capacities = slice(0, count)

@@ -14,8 +14,6 @@ from railflow.solver.formulation.columns import NOWHERE, Choice
 from railflow.solver.formulation.problem import Problem
 from railflow.solver.watch import Watch
 
-MOST_DRAWS = 2  # of a route on one row: a train that reverses may take a link both ways
-
 
 def reroute(
     problem: Problem, choice: Choice, sources: Array, lots: Array, forced: Array, watch: Watch
@@ -110,7 +108,23 @@ def _cheapest_with_room(problem: Problem, sources: Array, spare: Array) -> Array
     again = np.flatnonzero(too_narrow & (lightest.size < trips.size))
     found = problem.finder.cheapest(trips.take(again), no_prices, width, own_routes.take(again))
     routes[again] = problem.pool.add_found(found)
+    if problem.skeleton.track.has_turns:
+        overdrawing = np.flatnonzero(
+            ~fit_alone(problem, sources, problem.add(items, routes), spare)
+        )
+        fitting = (_counting_passes(problem, sources[each], spare) for each in overdrawing)
+        routes[overdrawing] = problem.pool.add(Routes.from_lists(fitting))
     return problem.add(items, routes)
+
+
+def _counting_passes(problem: Problem, source: int, spare: Array) -> Array:
+    """The slower search, for a lot whose cheapest route passes a place more often than it fits."""
+    item = problem.columns.item[[source]]
+    room = spare + problem.tolerance + problem.load(Choice(np.array([source]), np.ones(1)))
+    passes = np.floor(room / problem.size[item])
+    passes[problem.rows.side] = np.inf
+    trip = problem.trips.take(item)
+    return problem.finder.cheapest_that_fits(trip, problem.rows.of_section, passes)
 
 
 def take_what_fits(
@@ -160,7 +174,7 @@ def take_what_fits(
 def fit_alone(problem: Problem, sources: Array, targets: Array, spare: Array) -> Array:
     """For each shift: is there room for one lot of it?"""
     usable = spare + problem.tolerance
-    tight = usable < MOST_DRAWS * problem.size.max()
+    tight = usable < problem.skeleton.track.most_draws.max() * problem.size.max()
     tight[problem.rows.side] = True
     rows = np.flatnonzero(tight & _checked_rows(problem))
     use = problem.shifts(sources, targets, rows)
