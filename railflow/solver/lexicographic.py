@@ -73,7 +73,6 @@ class LexicographicSearch:
 
     def _optimise(self) -> None:
         shares = self.parameters.time_shares
-        self._blend.find_bound()
         self._blend.round_off()
         if self.best.lost:
             with self.watch.share(shares.service):

@@ -25,6 +25,7 @@ from railflow.solver.heuristics.negotiation import Negotiation
 from railflow.solver.heuristics.neighbourhood_search import cross, improve
 from railflow.solver.heuristics.repacking import Repacker, add_varied_routes
 from railflow.solver.options import Options
+from railflow.solver.parameters.heuristics import Pace
 from railflow.solver.parameters.patience import Patience, Stall
 from railflow.solver.parameters.search import Effort
 from railflow.solver.proof.enumeration import prove
@@ -104,8 +105,10 @@ class Search:
                 self._tell("bound")
 
     def round_off(self) -> None:
-        """Go from the LP to the first good plan."""
-        self._dive()
+        """Solve the LP, and go from it to a good plan."""
+        self._dive_early()
+        self.find_bound()
+        self._dive(self.problem.parameters.diving.careful)
         self._share_routes()
         self._exchange()
         if self.small or self._has_few_items:
@@ -143,7 +146,18 @@ class Search:
         elif self._patience.proves or self._has_few_items:
             self._prove(self._parameters.patient_proof)
 
-    def _dive(self) -> None:
+    def _dive_early(self) -> None:
+        """Among many items even a coarse dive is near the optimum, so it need not wait."""
+        if len(self.problem) <= self._parameters.early_dive_items or not self.gap:
+            return
+        with self.watch.share(self._parameters.estimate_time):
+            for _ in self._lp.estimate():
+                self._tell("bound")
+        if not self._master.large:
+            with self.watch.share(self._parameters.early_dive_time):
+                self._dive(self.problem.parameters.diving.coarse)
+
+    def _dive(self, pace: Pace) -> None:
         """Even after Ctrl-C, the LP as it stands rounds to a fair plan."""
         master = self._master
         can_balance = master.large and (self.watch.left or self.watch.interrupted)
@@ -152,7 +166,7 @@ class Search:
             return
         parameters = self._parameters
         with self.watch.share(parameters.balancing_time if master.rough else parameters.dive_time):
-            found = dive(self._lp)
+            found = dive(self._lp, pace)
         self._offer("rounding", self._repaired(found))
 
     def _share_routes(self) -> None:

@@ -109,7 +109,8 @@ class ShareSearch:
                 pass
         if master.cost < np.inf:
             grace = self.watch.with_grace(self.problem.parameters.greedy.repair_grace)
-            self.offer("dive", filled(self.problem, self.unfairness, dive(relaxation), 1, grace))
+            found = dive(relaxation, self.problem.parameters.diving.careful)
+            self.offer("dive", filled(self.problem, self.unfairness, found, 1, grace))
 
     def improve(self) -> None:
         """Large neighbourhood search, until it stalls."""

@@ -4,7 +4,7 @@ Each level fixes the heaviest lots on their LP routes, and solves the LP again f
 lighter lots can then still fill the gaps that rounding has left.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,10 +13,11 @@ from railflow.model.tolerances import INTEGRALITY
 from railflow.solver.formulation.columns import Choice, least_of_each
 from railflow.solver.heuristics.greedy import cleared
 from railflow.solver.heuristics.rerouting import take_what_fits
+from railflow.solver.parameters.heuristics import Pace
 from railflow.solver.relaxation.column_generation import ColumnGeneration
 
 
-def dive(root: ColumnGeneration) -> Choice:
+def dive(root: ColumnGeneration, pace: Pace) -> Choice:
     """A choice near the solution of the LP, which itself stays as it is."""
     problem = root.master.problem
     parameters = problem.parameters.diving
@@ -27,14 +28,15 @@ def dive(root: ColumnGeneration) -> Choice:
         master.balance(parameters.balancing_sweeps, margin)
         return cleared(problem, master.solution)
     random = np.random.default_rng(problem.parameters.seed)
-    return _Dive(root, parameters.step, random, at_random=False).descend()
+    return _Dive(root, pace, random, at_random=False).descend()
 
 
 def dive_at_random(root: ColumnGeneration, best: Choice, random: np.random.Generator) -> Choice:
     """Another such choice, by randomised rounding. The heaviest lots may stay as in `best`."""
     problem = root.master.problem
     parameters = problem.parameters.diving
-    descent = _Dive(root, random.uniform(*parameters.random_steps), random, at_random=True)
+    pace = replace(parameters.careful, step=random.uniform(*parameters.random_steps))
+    descent = _Dive(root, pace, random, at_random=True)
     if random.random() < parameters.keeping_chance:
         heavy = np.quantile(problem.size, random.uniform(*parameters.keeping_quantiles))
         kept = best.where(problem.size[problem.columns.item[best.columns]] > heavy)
@@ -56,13 +58,13 @@ class _Dive:
     """One descent, on a copy of the master problem."""
 
     def __init__(
-        self, root: ColumnGeneration, step: float, random: np.random.Generator, at_random: bool
+        self, root: ColumnGeneration, pace: Pace, random: np.random.Generator, at_random: bool
     ) -> None:
         self._root = root
         self._master = root.master.copy()
         self._problem = root.master.problem
         self._parameters = self._problem.parameters.diving
-        self._step = step
+        self._pace = pace
         self._random = random
         self._at_random = at_random
         self._fixed = Choice(np.empty(0, int), np.empty(0))
@@ -72,7 +74,7 @@ class _Dive:
         self._fixed += lots
         self._master.fix(lots)
         with self._master.watch.share(self._parameters.level_time):
-            self._root.reoptimise(self._master, self._parameters.precision, with_pricing)
+            self._root.reoptimise(self._master, self._pace.precision, with_pricing)
 
     def descend(self) -> Choice:
         """Fix level after level. What finds no room in the end is dropped."""
@@ -135,7 +137,7 @@ class _Dive:
             is_heavy[lightest_first[len(open_items) // 2 :]] = True
             return np.flatnonzero(is_heavy[item])
         size = problem.size[item]
-        return np.flatnonzero(size >= self._step * size[rounding.was_split].max())
+        return np.flatnonzero(size >= self._pace.step * size[rounding.was_split].max())
 
     def _those_that_fit(self, rounding: _Rounding, entries: Array) -> Choice:
         """The lots that the LP had whole come first, and then the heaviest."""

@@ -30,7 +30,7 @@ class AimParameters(NonNegative):
 class GreedyParameters(NonNegative):
     """The greedy rule, and the repair that ends every heuristic."""
 
-    most_items: int = 15_000
+    most_items: int = 2_000
     """From here on `milp` starts without the rule, since the LP gives a better plan sooner."""
 
     least_batch: int = 200

@@ -1,19 +1,30 @@
 """Parameters of the heuristics that find and improve a plan."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from railflow.solver.parameters.checks import NonNegative
+
+
+@dataclass(frozen=True)
+class Pace(NonNegative):
+    """How fast a dive goes down."""
+
+    step: float
+    """Each level fixes the lots down to this share of the size of the heaviest split one."""
+
+    precision: float
+    """Of the LPs on the way down, as a share of the cost."""
 
 
 @dataclass(frozen=True)
 class DivingParameters(NonNegative):
     """The dive from the LP to whole lots, and the random dives of the restarts."""
 
-    step: float = 0.5
-    """Each level fixes the lots down to this share of the size of the heaviest split one."""
+    coarse: Pace = field(default=Pace(step=0.3, precision=1e-3))
+    """Of the early dive."""
 
-    precision: float = 1e-4
-    """Of the LPs on the way down, as a share of the cost."""
+    careful: Pace = field(default=Pace(step=0.5, precision=1e-4))
+    """Of the dive from the solved LP."""
 
     level_time: float = 0.4
     """The most of the time left that one level may take. Later ones matter as much."""
@@ -25,7 +36,7 @@ class DivingParameters(NonNegative):
     """It keeps room free on each row for so many average lots."""
 
     random_steps: tuple[float, float] = (0.5, 0.85)
-    """The range from which a random dive draws its `step`."""
+    """The range from which a random dive draws its step. It is as precise as the careful one."""
 
     random_pricing: float = 0.3
     """The share of its levels that search for routes. Most routes are known by then."""

@@ -12,6 +12,9 @@ class ColumnGenerationParameters(NonNegative):
     exact_pricing_from: float = 0.1
     """Until the LP is within this precision, one shortest-path tree serves each origin."""
 
+    estimate_precision: float = 0.003
+    """Heuristic pricing takes the LP to within this for a dive that comes before the bound."""
+
     balanced_precision: float = 0.01
     """The same for a large LP, which is balanced until a round of pricing gains less."""
 
@@ -55,6 +58,9 @@ class MasterParameters(NonNegative):
 
     working_columns: int = 1500
     """The columns that each of sifting's rules may bring into one LP."""
+
+    shortlist: int = 3
+    """So many times the columns that are wanted near a tie are looked at closely."""
 
     smoothing_passes: int = 3
     """The most passes of smoothing between two rounds of pricing."""

@@ -44,6 +44,9 @@ class SearchParameters(NonNegative):
     few_sections: int = 600
     """Up to so many sections, a problem of few items or one full row gets the full proof."""
 
+    early_dive_items: int = 2000
+    """With more items, a coarse dive comes before the rounds of exact pricing."""
+
     shared_routes: int = 3
     """The most new routes of the first plan that are offered to the other items of a lane."""
 
@@ -71,11 +74,17 @@ class SearchParameters(NonNegative):
     vast_gain: float = 1e-6
     """A proof that leaves less than this share of the gap is run again from its own plan."""
 
+    estimate_time: float = 0.45
+    """For the rounds of heuristic pricing before an early dive."""
+
+    early_dive_time: float = 0.7
+    """For that dive."""
+
     bound_time: float = 0.65
     """For column generation."""
 
     dive_time: float = 0.85
-    """For the first dive."""
+    """For a dive."""
 
     balancing_time: float = 0.5
     """For the balancing that stands in for it, whose plan needs a longer repair."""

@@ -47,6 +47,21 @@ class ColumnGeneration:
         self._lp_gap = math.inf  # of the last exact round
         self._seconds_an_origin = 0.0  # of heuristic pricing
 
+    def estimate(self) -> Iterator[None]:
+        """Bring the LP near its optimum by heuristic pricing alone. Yields after each round.
+
+        It stops at once for an LP that is large, or whose pricing is exact at no extra cost.
+        """
+        master = self.master
+        precision = self._parameters.estimate_precision
+        while not (self._exact or master.large or self._watch.expired()):
+            latest = self._round(precision)
+            if latest is None:
+                return
+            yield
+            if not master.large:
+                self._exact = latest.idle or latest.lp_gap <= master.allowance(precision)
+
     def rounds(self, precision: float) -> Iterator[Dual | None]:
         """Add routes until the LP is within `precision` of its bound.
 

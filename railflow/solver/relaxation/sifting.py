@@ -80,25 +80,34 @@ class Sifter:
         if len(columns) <= most:
             return columns
         item = problem.columns.item[columns]
-        rows = np.flatnonzero(self.active_rows)
-        shifts = problem.shifts(leading[item], columns, rows)
-        extra_cost = problem.cost[columns] - problem.cost[leading[item]]
-        # How far each column's reduced cost can move when all prices move by 1.
-        sensitivity = abs(shifts) @ np.ones(len(rows)) + NO_LOTS * problem.size[item]
+        sources = leading[item]
         earlier = self._average_prices if self._average_prices.any() else prices
         self._average_prices = (earlier + prices) / 2
 
         chosen = [solution.columns]
         for some_prices in (prices, self._average_prices):
-            reduced_cost = extra_cost + shifts @ some_prices[rows]
+            value = problem.value(np.arange(len(problem.columns)), some_prices)
+            reduced_cost = value[columns] - value[sources]
             change, best = least_of_each(item, reduced_cost * lots.count[item], len(problem))
             gaining = np.flatnonzero(change < 0)
-            gaining = gaining[np.argsort(change[gaining], kind="stable")]
-            chosen.append(columns[best[gaining[:most]]])
-            nearest_to_a_tie = np.argsort(np.abs(reduced_cost) / sensitivity, kind="stable")
-            chosen.append(columns[nearest_to_a_tie[: most // 2]])
+            chosen.append(columns[best[gaining[_least(change[gaining], most)]]])
+            chosen.append(self._nearest_to_a_tie(sources, columns, reduced_cost, most // 2))
         working = np.unique(np.concatenate(chosen))
         return working[working != leading[problem.columns.item[working]]]
+
+    def _nearest_to_a_tie(
+        self, sources: Array, columns: Array, reduced_cost: Array, count: int
+    ) -> Array:
+        """The columns whose reduced cost the least change in prices would bring to 0."""
+        problem = self.problem
+        size = problem.size[problem.columns.item[columns]]
+        distance = np.abs(reduced_cost) / size
+        shortlist = _least(distance, problem.parameters.master.shortlist * count)
+        rows = np.flatnonzero(self.active_rows)
+        shifts = problem.shifts(sources[shortlist], columns[shortlist], rows)
+        rows_shifted = abs(shifts) @ np.ones(len(rows)) / size[shortlist]
+        nearest = _least(distance[shortlist] / (rows_shifted + NO_LOTS), count)
+        return columns[shortlist[nearest]]
 
     def _solve_with_lazy_rows(self, model: Model, watch: Watch) -> tuple[Array, Array] | None:
         """Solve on the active rows, and again with any row that this overfills."""
@@ -116,3 +125,12 @@ class Sifter:
             if not overfull.any():
                 return amounts, prices
             self.active_rows = self.active_rows | overfull  # a new array: copies share the old
+
+
+def _least(values: Array, count: int) -> Array:
+    """The positions of so many of the least values. Of equal ones the first are taken."""
+    if len(values) <= count:
+        return np.arange(len(values))
+    threshold = np.partition(values, count)[count]
+    below = np.flatnonzero(values < threshold)
+    return np.append(below, np.flatnonzero(values == threshold))[:count]
