@@ -7,6 +7,7 @@ from railflow.description.assumptions import assumptions, default_cost
 from railflow.description.description import Description
 from railflow.description.elements import Column, Fact, Table, Wishes
 from railflow.description.event_words import event_text
+from railflow.description.fair_shares import study_fair_facts, study_fair_tables
 from railflow.description.headlines import freight_fact, solver_terms
 from railflow.description.journey_words import journey_facts
 from railflow.description.names import Names
@@ -43,6 +44,7 @@ def describe_study(study: Study, wishes: Wishes) -> Description:
     tables = [
         Table("Failed", "Plans that failed", failed, urgent=True),
         *found.tables[:1],
+        *_fair_tables(study, names, units),
         *(_by(study, names, units, column) for column in wishes.by),
         *found.tables[1:],
     ]
@@ -73,7 +75,7 @@ def _leading_facts(study: Study, names: Names) -> list[Fact]:
 
 def _further_facts(study: Study, units: Units, wishes: Wishes) -> list[Fact]:
     network = study.network
-    facts = []
+    facts = study_fair_facts(study, units)
     if study.kind in CALENDARS and (journeys := calendar_journeys(study)) is not None:
         facts += journey_facts(network, units.in_all, journeys)
     if len(waiting := np.flatnonzero(~network.running)):
@@ -82,6 +84,16 @@ def _further_facts(study: Study, units: Units, wishes: Wishes) -> list[Fact]:
     if wishes.solver_terms:
         facts.append(solver_terms(study.figures))
     return facts + default_cost(network, study.options)
+
+
+def _fair_tables(study: Study, names: Names, units: Units) -> list[Table]:
+    if not study.fair:
+        return []
+    if study.kind in CALENDARS:
+        labels = Column("From", study.table["start"], form="date")
+    else:
+        labels = _LABELS[study.kind](study, names, units)
+    return study_fair_tables(study, labels, names, units)
 
 
 def _by(study: Study, names: Names, units: Units, column: str) -> Table:

@@ -102,8 +102,9 @@ class Job:
             table = today.shipment_table.copy()
             table.loc[overload.shipments, "locked"] = False
             unlocked = replace(today, shipment_table=table)
-            answer = replace(self, unlock=False)._solve(unlocked, watch)
-            return replace(answer, locked_volume=exact_sum(today.volume[overload.shipments]))
+            answer = self._solve(unlocked, watch)  # which may have to unlock a rotation too
+            volumes = np.append(today.volume[overload.shipments], answer.locked_volume)
+            return replace(answer, locked_volume=exact_sum(volumes))
         return answer_of(task, solution)
 
 
@@ -128,7 +129,9 @@ def answer_of(task: Task, solution: Solution) -> Answer:
     shares = shares_of(task.change.network, routing, task.costs, task.options)
     stranded = plan.network.volume[stranded_shipments(plan.network) & plan.before.running]
     prices = solution.prices, solution.service_prices
-    return Answer(plan.balance, plan.proof, routing, shares, *prices, exact_sum(stranded))
+    return Answer(
+        plan.balance, plan.proof, routing, shares, *prices, exact_sum(stranded), fair=plan.fair
+    )
 
 
 def unproven(routing: Routing, *sources: Answer) -> Solution:

@@ -37,9 +37,10 @@ class Unfairness:
     @classmethod
     def on_rows(cls, problem: Problem, side_rows: slice) -> "Unfairness":
         rows = np.arange(len(problem.room))[side_rows]
-        counted = problem.rows.if_dropped[:, rows].tocoo()
+        counted = problem.rows.if_dropped[:, rows]
+        items, groups = counted.nonzero()
         group = np.full(len(problem), -1)
-        group[counted.row] = counted.col
+        group[items] = groups
         return cls(
             rows=rows,
             traffic=problem.count @ counted,
