@@ -32,6 +32,7 @@ def print_description(description: Description, most: int) -> None:
         say()
         print_described_table(table, most if table.main else MOST_ROWS)
     timelines = [chart for chart in description.charts if chart.bars and not chart.axis]
+    timelines = [chart for chart in timelines if chart.on_screen]
     if timelines:
         _print_timeline(timelines[0])
     say()

@@ -1,6 +1,7 @@
 """A calendar's tables: its works, conflicts and periods, and what to do in each period."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from railflow.description import capacities, freight
 from railflow.description.detours import MOST_SPELT, detour_texts, group_listed_moves
 from railflow.description.elements import Column, Depth, Table, Wishes, unless_blank
+from railflow.description.event_words import event_text
 from railflow.description.names import Names
 from railflow.description.quantities import Units
 from railflow.description.study_rows import row_columns
@@ -16,18 +18,32 @@ from railflow.studies.study import Study
 
 MOST_NAMED = 3
 IMPACT = (
-    "The shares are for each of the works alone. Only the traffic in this network is counted. "
-    "The classes of impact are those of Annex VII of Directive 2012/34/EU."
+    "The shares are for each of the works alone. The classes of impact are indicative: they "
+    "follow Annex VII of Directive 2012/34/EU, but count only the freight in this network, and "
+    "not the line's whole traffic."
+)
+NO_SAVING = (
+    "An extra cost below zero is no saving: it is the haul of freight that no longer runs, whose "
+    "loss has no price."
+)
+EASED = (
+    "Each row is for those works by themselves. Their period can lose less, since its other works "
+    "let more freight move."
 )
 
 
 def calendar_tables(study: Study, names: Names, units: Units, wishes: Wishes) -> list[Table]:
     tables = study.tables
+    periods = study.table
+    if study.figures["interrupted"] and tables["failures"].empty:
+        periods["status"] = periods["status"].replace("failed", "not planned")
+    events = study.scenarios[0].events
+    texts = [event_text(names, event).removeprefix(f"{event.name}: ") for event in events]
     by_period = {"unserved": _lost, "moves": _moves, "bottlenecks": _bottlenecks}
     return [
-        _works(tables["works"], units),
-        _conflicts(tables["conflicts"], units),
-        _periods(study.table, units, wishes),
+        _works(tables["works"], texts, units),
+        _conflicts(tables["conflicts"], periods, units),
+        _periods(periods, units, wishes),
         *(make(tables[key], names, units) for key, make in by_period.items() if len(tables[key])),
     ]
 
@@ -63,7 +79,7 @@ def _newest_first(periods: list[list[str]]) -> list[list[str]]:
     return [sorted(names, key=set(earlier).__contains__) for earlier, names in pairs]
 
 
-def _works(table: pd.DataFrame, units: Units) -> Table:
+def _works(table: pd.DataFrame, texts: list[str], units: Units) -> Table:
     columns = [
         Column("Works", table["name"]),
         *_dates(table),
@@ -80,31 +96,52 @@ def _works(table: pd.DataFrame, units: Units) -> Table:
         units.capacity_column("Traffic today", table["traffic"].astype(float), Depth.PAGE),
         Column("Diverted", table["diverted_share"].astype(float), form="share"),
         Column("Cancelled", table["cancelled_share"].astype(float), form="share"),
-        Column("Impact", table["impact"]),
-        Column("What", map(str.removeprefix, table["text"], table["name"] + ": ")),
+        Column("Impact", table["impact"], "indicative"),
+        Column("What", texts),
     ]
     return Table("Works", "Works", columns, IMPACT, main=True)
 
 
-def _conflicts(table: pd.DataFrame, units: Units) -> Table:
-    ends = zip(table["bottleneck_from"], table["bottleneck_to"], strict=True)
-    places = [
-        start and (f"{start} to {end}" if start != end else f"the yard at {start}")
-        for start, end in ends
+def _conflicts(table: pd.DataFrame, periods: pd.DataFrame, units: Units) -> Table:
+    lost = table["extra_cut_off_volume_total"].astype(float)
+    unpriced = table["extra_firm_unserved_volume_total"].astype(float)
+    cost = table["extra_total_change_total"].astype(float)
+    harm = unless_blank(
+        units.volume_column("Extra lost freight", table["extra_cut_off_volume"]),
+        replace(units.in_all.volume_column("Extra lost freight", lost), main=True),
+    )
+    if not unpriced.equals(lost):
+        harm += unless_blank(units.in_all.volume_column("Extra loss with no price", unpriced))
+    harm += [
+        replace(units.money_column("Extra cost", table["extra_total_change"]), minor=True),
+        units.in_all.money_column("Extra cost", cost),
+        *unless_blank(units.money_column("May be less by", table["possible_saving"], "number")),
     ]
-    lost = table["extra_firm_unserved_volume_total"].astype(float)
     columns = [
+        Column("No.", range(1, len(table) + 1), form="number"),
         *_named(table["names"].tolist()),
         *_dates(table),
         Column("Days", table["days"], form="number"),
-        *unless_blank(units.in_all.volume_column("Extra loss with no price", lost)),
-        units.in_all.money_column("Extra cost", table["extra_total_change_total"]),
-        *unless_blank(units.volume_column("Extra lost freight", table["extra_cut_off_volume"])),
-        units.money_column("Extra cost", table["extra_total_change"]),
-        *unless_blank(units.money_column("May be less by", table["possible_saving"], "number")),
-        Column("Shared bottleneck", places),
+        *harm,
+        Column("Shared bottleneck", map(_place, table["bottleneck_from"], table["bottleneck_to"])),
     ]
-    return Table("Conflicts", "Works that do more harm together than apart, worst first", columns)
+    title = "Works that do more harm together than apart, worst first"
+    notes = [NO_SAVING] if (cost < 0).any() else []
+    if any(is_eased(conflict, periods) for _, conflict in table.iterrows()):
+        notes.append(EASED)
+    return Table("Conflicts", title, columns, " ".join(notes))
+
+
+def is_eased(conflict: pd.Series, periods: pd.DataFrame) -> bool:
+    """Do all periods of its days lose less freight than this conflict adds?"""
+    its_own = periods["start"].between(conflict["start"], conflict["end"])
+    return bool(periods["cut_off_volume"][its_own].max() < conflict["extra_cut_off_volume"])
+
+
+def _place(start: str, end: str) -> str:
+    if not start:
+        return ""
+    return f"the yard at {start}" if start == end else f"{start} to {end}"
 
 
 def _periods(table: pd.DataFrame, units: Units, wishes: Wishes) -> Table:

@@ -38,6 +38,7 @@ class Chart:
     curves: list[Curve] = field(default_factory=list)  # over dates they are steps, without dots
     bands: list[Span] = field(default_factory=list)  # shaded from top to bottom
     legend: list[tuple[str, str]] = field(default_factory=list)  # colour and meaning
+    on_screen: bool = True  # may the terminal draw it?
 
     @property
     def date_ticks(self) -> list[tuple[int, str]]:

@@ -1,112 +1,154 @@
 """A works calendar, and the dates that a schedule chose for it, described."""
 
 import math
+from dataclasses import replace
 
 import pandas as pd
 
 from railflow.description import calendar_tables, freight
-from railflow.description.calendar_charts import timeline
+from railflow.description.calendar_charts import calendar_charts
 from railflow.description.elements import Fact, Wishes
-from railflow.description.headlines import certainty, cost_parts, unpriced
+from railflow.description.headlines import WIDER_SCOPE, certainty, cost_parts, unpriced
 from railflow.description.names import Names
+from railflow.description.of_schedule import saving_fact
 from railflow.description.quantities import Units
 from railflow.description.study_rows import Findings
 from railflow.studies.study import Study
 from railflow.wording import count
 
 _PERIODS = Fact("Periods", "Each is planned from today's routes; no freight waits for a later one.")
-_DATES = Fact("Dates", "Works keep within their windows, crews and order, and keep their length.")
+_DATES = Fact(
+    "Dates",
+    "Works keep within their windows, crews and order, and keep their length. Dates are compared "
+    "by the harm of the works alone: savings that need no works do not count, and works together "
+    "count no less than the worst of them alone.",
+)
 
 
 def calendar_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> Findings:
-    scheduled, whole, name = study.kind == "schedule", units.in_all, study.figures["name"]
-    facts = _totals(study, whole)
-    if scheduled and study.figures["works_open"] and study.figures["status"] != "failed":
-        facts.append(_saving(study, whole))
-    facts += [_conflicts(study, whole), *_how_sure(study, whole)]
-    title = "Dates chosen for the works" if scheduled else "Works calendar"
-    stems = [scenario.source.stem for scenario in study.scenarios if scenario.source]
+    figures = study.figures
+    is_schedule = study.kind == "schedule"
+    facts = [*_interruption(study), *_totals(study, units.in_all)]
+    if is_schedule and figures["works_open"] and figures["status"] != "failed":
+        facts.append(saving_fact(figures, units.in_all))
+    facts += [_conflicts(study, units), *_how_sure(study, units.in_all)]
+    title = "Dates chosen for the works" if is_schedule else "Works calendar"
+    file_names = [scenario.source.stem for scenario in study.scenarios if scenario.source]
+    if figures["name"] not in ("", *file_names):
+        title += f": {figures['name']}"
     return Findings(
-        title if name in ("", *stems) else f"{title}: {name}",
+        title,
         facts,
         calendar_tables.calendar_tables(study, names, units, wishes),
-        charts=timeline(study, units),
-        assumptions=[_PERIODS, _DATES] if scheduled else [_PERIODS],
+        charts=calendar_charts(study, units),
+        assumptions=[_PERIODS, _DATES] if is_schedule else [_PERIODS],
     )
 
 
+def _interruption(study: Study) -> list[Fact]:
+    if not study.figures["interrupted"]:
+        return []
+    planned = int((study.table["status"] != "failed").sum())
+    value = f"{planned:,} of {count(len(study.table), 'period')} planned"
+    rest = ", on the best dates so far" if study.kind == "schedule" else ""
+    return [Fact("Interrupted", value, rest, alarm=True)]
+
+
 def _totals(study: Study, units: Units) -> list[Fact]:
-    figures, table, facts = study.figures, study.table, []
+    figures = study.figures
+    table = study.table
     if figures["total_change_total"] is None:
-        return [Fact("Cost change", "not known", ", as the plan of a period failed", alarm=True)]
-    if lost := figures["cut_off_volume_total"]:
-        days = count(int(table["days"][table["cut_off_volume"] > 0].sum()), "day")
-        rest = f", on {days}"
-        if study.tables["unserved"]["scope_may_serve"].any():
-            rest += ". --scope network may serve some of it"
-        facts.append(units.freight_fact("Lost freight", lost, rest, alarm=True))
+        why = (
+            "a period has no plan yet" if figures["interrupted"] else "the plan of a period failed"
+        )
+        return [Fact("Cost change", "not known", f", as {why}", alarm=True)]
     sums = {key: figures[f"{key}_total"] for key in freight.OUTCOMES}
     whole = pd.Series(sums | {"restored_volume": table["restored_volume"].max()})
-    periods = figures["days"] / study.network.settings.period_days
     rest = f" over {count(figures['days'], 'day')} of works in {count(len(table), 'period')}"
-    rest += units.against_today(figures["total_change_total"], figures["cost_before"] * periods)
-    rest += cost_parts(units, whole) + unpriced(units.bare, figures["firm_cut_off_volume_total"])
-    return [*facts, units.money_fact("Cost change", figures["total_change_total"], rest)]
+    rest += units.against_today(figures["total_change_total"], _cost_without_works(study))
+    rest += cost_parts(units, whole)
+    rest += unpriced(units.bare, figures["firm_cut_off_volume_total"])
+    cost = units.money_fact("Cost change", figures["total_change_total"], rest)
+    return [*_lost_freight(study, units), cost]
 
 
-def _saving(study: Study, units: Units) -> Fact:
-    figures = study.figures
-    if figures["saving"] is None:
-        return Fact("Saving", "not known", ", as no plan was found for the earliest dates")
-    if not figures["works_moved"]:
-        if figures["status"] == "optimal":
-            return Fact("Saving", "none", ": the earliest dates are the best")
-        return Fact("Saving", "none", ": no better dates than the earliest were found")
-    moved = f"{figures['works_moved']:,} of the {figures['works_open']:,} with open dates"
-    rest = f" against starting all works at their earliest, by moving {moved}"
-    doubt = ". Better plans for the earliest dates might bring it down to"
-    if saved := figures["firm_volume_saved"]:
-        rest = f" of freight with no price,{rest}"
-        rest += f", at a change in cost of {units.money(-figures['saving'])}"
-        if (proven := figures["proven_firm_volume_saved"]) < saved:
-            rest += f"{doubt} {units.bare.freight(proven, how=math.floor)}"
-        return units.freight_fact("Freight saved", saved, rest)
-    if (proven := figures["proven_saving"]) < figures["saving"]:
-        rest += f"{doubt} {units.bare.money(proven, signed=False, how=math.floor)}"
-        rest += "" if proven else " or less"
-    return units.money_fact("Saving", figures["saving"], rest, signed=False)
+def _lost_freight(study: Study, units: Units) -> list[Fact]:
+    lost = study.figures["cut_off_volume_total"]
+    if not lost:
+        return []
+    table = study.table
+    days = count(int(table["days"][table["cut_off_volume"] > 0].sum()), "day")
+    fact = units.freight_fact("Lost freight", lost, f", on {days}", alarm=True)
+    unserved = study.tables["unserved"]
+    if "scope_may_serve" in unserved and unserved["scope_may_serve"].any():
+        rest = f"{fact.rest}. Some of it may run if other freight makes way"
+        return [replace(fact, rest=rest, remedy=WIDER_SCOPE)]
+    return [fact]
+
+
+def _cost_without_works(study: Study) -> float:
+    """Today's total, over the days of the works."""
+    periods = study.figures["days"] / study.network.settings.period_days
+    return study.figures["cost_before"] * periods
 
 
 def _conflicts(study: Study, units: Units) -> Fact:
-    figures, table = study.figures, study.tables["conflicts"]
+    figures = study.figures
+    table = study.tables["conflicts"]
     if not figures["conflicts_tested"]:
         return Fact("Conflicts", "not tested")
     doubt = ""
     if not figures["conflicts_settled"]:
-        doubt = f"For {count(figures['unsettled_overlaps'], 'overlap')} it is not settled"
+        doubt = f". For {count(figures['unsettled_overlaps'], 'overlap')} it is not settled"
         if (most := figures["possible_conflict_cost"]) is not None:
-            doubt += f"; none costs more than {units.money(most, signed=False, how=math.ceil)}"
+            doubt += (
+                f"; none costs more than {units.in_all.money(most, signed=False, how=math.ceil)}"
+            )
     if table.empty and doubt:
-        return Fact("Conflicts", "not settled", f": no conflict is proven. {doubt}")
+        return Fact("Conflicts", "not settled", f": no conflict is proven{doubt}")
     if table.empty:
         return Fact("Conflicts", "none", ": no works do more harm together than apart")
-    groups = [*dict.fromkeys(map(tuple, table["names"]))]
-    worst = calendar_tables.together(groups[0])
+    sets = len({tuple(events) for events in table["events"]})
+    worst = table.iloc[0]
     rest = " of works that do more harm together than apart"
-    rest += f"; the worst is {worst}" if len(groups) > 1 else f": {worst}"
-    return Fact("Conflicts", count(len(groups), "set"), ". ".join(filter(None, [rest, doubt])))
+    rest += "; the worst is " if sets > 1 else ": "
+    rest += f"{calendar_tables.together(worst['names'])}, {_extra_harm(worst, study, units)}"
+    return Fact("Conflicts", count(sets, "set"), rest + doubt)
+
+
+def _extra_harm(conflict: pd.Series, study: Study, units: Units) -> str:
+    """Lost freight comes first. A cost that falls because freight is lost is not told."""
+    harms = []
+    lost = max(conflict["extra_cut_off_volume"], conflict["extra_firm_unserved_volume"])
+    if lost > 0:
+        harms.append(f"lose {units.freight(lost)} more")
+    if conflict["extra_total_change"] > 0:
+        harms.append(f"cost {units.money(conflict['extra_total_change'], signed=False)} more")
+    days = f"on {count(int(conflict['days']), 'day')}"
+    if not harms:
+        return days
+    eased = calendar_tables.is_eased(conflict, study.table)
+    return f"{'which by themselves would' if eased else 'which'} {' and '.join(harms)} {days}"
 
 
 def _how_sure(study: Study, units: Units) -> list[Fact]:
-    figures, table = study.figures, study.table
+    figures = study.figures
+    table = study.table
     if figures["total_change_total"] is None:
         return []
-    stopped = "greedy" if study.options.method == "greedy" else figures.get("stopped", "")
+    stopped = figures.get("stopped", "interrupted" if figures["interrupted"] else "")
+    if study.options.method == "greedy":
+        stopped = "greedy"
     if study.kind == "schedule":
-        unsure = figures["firm_unserved_volume_total"] - figures["unserved_bound"]
-        proof = figures["status"] == "optimal", figures["possible_saving"], unsure
-        return [certainty(units, *proof, stopped, "choice of dates")]
-    periods: pd.Series = table["days"] / study.network.settings.period_days
-    unsure = ((table["firm_unserved_volume"] - table["unserved_bound"]) * periods).sum()
-    optimal = bool((table["status"] == "optimal").all())
-    return [certainty(units, optimal, figures["possible_saving_total"], unsure, stopped)]
+        rival = "choice of dates"
+        optimal = figures["status"] == "optimal"
+        saving = figures["possible_saving"]
+        tons_in_doubt = figures["firm_unserved_volume_total"] - figures["unserved_bound"]
+    else:
+        rival = "plan"
+        optimal = bool((table["status"] == "optimal").all())
+        saving = figures["possible_saving_total"]
+        periods: pd.Series = table["days"] / study.network.settings.period_days
+        tons_in_doubt = ((table["firm_unserved_volume"] - table["unserved_bound"]) * periods).sum()
+    today = _cost_without_works(study)
+    return [certainty(units, optimal, saving, tons_in_doubt, stopped, rival, today=today)]

@@ -1,6 +1,6 @@
 """Scenarios: several events that are solved as one problem."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -23,6 +23,10 @@ class Scenario:
     source: Path | None = field(default=None, compare=False, kw_only=True)
     # Where each event stands in the source, such as "row 12", unless its number says so.
     origins: tuple[str, ...] = field(default=(), compare=False, kw_only=True, repr=False)
+    # For each event of a works table: the cells that are the user's own, by their headers.
+    own_cells: tuple[Mapping[str, str], ...] = field(
+        default=(), compare=False, kw_only=True, repr=False
+    )
     notices: tuple[Notice, ...] = field(default=(), compare=False, kw_only=True, repr=False)
 
     def __post_init__(self) -> None:

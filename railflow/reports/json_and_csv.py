@@ -53,9 +53,8 @@ def _tables(result: Result) -> tuple[str, dict[str, pd.DataFrame]]:
     # A file named links.csv would pass for a network's.
     tables = {f"{result.kind}_{title}": table for title, table in result.tables.items()}
     if result.kind == "schedule":
-        tables["works"] = works_frame(
-            result.figures["events"], result.network.settings.capacity_unit
-        )
+        unit = result.network.settings.capacity_unit
+        tables["works"] = works_frame(result.figures["events"], unit, result.scenarios[0].own_cells)
     return result.kind, tables
 
 

@@ -79,7 +79,7 @@ def test_a_calendar_names_its_works_and_gives_each_periods_moves(calendar):
     ]
     moves = {(row["Period"], row["New route"][:10]) for row in rows(description, "Moves")}
     assert (1, "via Valley") in moves and (2, "via Hill, ") in moves
-    assert rows(description, "Works")[0]["Impact"] == "high"
+    assert rows(description, "Works")[0]["Impact (indicative)"] == "high"
     assert {"Extra cost (EUR a day)", "Extra cost (EUR in all)"} <= {
         *rows(description, "Conflicts")[0]
     }
@@ -136,13 +136,41 @@ def test_a_saving_is_claimed_only_as_far_as_it_is_proven():
     study = scheduled("2027-04-10")
     figures = study.figures
     assert figures["proven_firm_volume_saved"] == figures["firm_volume_saved"] > 0
-    assert "bring it down" not in facts(describe(study))["Freight saved"]
-    for doubt, label, least in [
-        ({"proven_firm_volume_saved": 70}, "Freight saved", "70 t"),
-        ({"firm_volume_saved": 0, "saving": 900, "proven_saving": 80}, "Saving", "80 EUR"),
-    ]:
-        said = facts(describe(replace(study, figures=figures | doubt)))
-        assert said[label].endswith(f"might bring it down to {least}")
+    assert "at least" not in facts(describe(study))["Freight saved"]
+
+    def said(label, **doubt):
+        return facts(describe(replace(study, figures=figures | doubt)))[label]
+
+    assert said("Freight saved", proven_firm_volume_saved=70).startswith("at least 70 t")
+    money = {"firm_volume_saved": 0, "saving": 900}
+    text = said("Saving", **money, proven_saving=80)
+    assert text.startswith("at least 80 EUR") and text.endswith("differ by 900 EUR")
+    assert said("Saving", **money, proven_saving=0).startswith("not proven")
+    starved = {"firm_volume_saved": 0, "saving": 0, "proven_saving": 0, "plans_comparable": False}
+    assert said("Saving", **starved).startswith("not known: there was too little time")
+
+
+def test_a_conflict_is_led_by_its_lost_freight_and_a_lower_cost_is_explained(calendar):
+    description = describe(calendar)
+    assert "Bridge + Tunnel, which lose " in facts(description)["Conflicts"]
+    links = [("A", "B", 10, None), ("A", "C", 50, None), ("C", "B", 50, None)]
+    days = {"start": "2027-04-01", "days": 2}
+    works = [railflow.Closure("A-B", **days), railflow.Closure("A-C", **days)]
+    description = describe(railflow.calendar(railway(links, [("A", "B", 10)]), works, jobs=1))
+    (table,) = (each for each in description.tables if each.name == "Conflicts")
+    figures = [column for column in table.columns if column.name.startswith("Extra")]
+    assert [column.cells for column in figures] == [[10], [20], [-900], [-1800]]
+    assert "haul of freight that no longer runs" in table.note
+    assert facts(description)["Conflicts"].endswith("which lose 10 t a day more on 2 days")
+
+
+def test_a_chart_shows_which_works_clash_and_none_is_shaded(calendar):
+    charts = describe(calendar).charts
+    (clashes,) = (chart for chart in charts if "clash" in chart.title)
+    assert [bar.label for bar in clashes.bars] == ["1: Bridge", "1: Tunnel"]
+    days = [[span.end - span.start for span in bar.spans] for bar in clashes.bars]
+    assert days == [[20, 6], [46, 6]]
+    assert not any(chart.bands for chart in charts)
 
 
 def test_a_schedule_says_what_its_search_did():

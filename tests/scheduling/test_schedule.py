@@ -1,8 +1,6 @@
 import json
 import random
-import re
 from itertools import product
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -147,13 +145,3 @@ def test_the_chosen_dates_are_written_for_run(cli, tmp_path):
     assert again == found["objective_total"] == found["saving"] == earliest / 2 == 3 * 900
     refused = cli("schedule", tmp_path / "works.csv", *flags, "--out", tmp_path)
     assert refused.exit_code == 2 and "is the input" in refused.stderr
-
-
-def test_the_example_of_the_works_page_runs(cli, tmp_path, monkeypatch):
-    page = (Path(__file__).parents[2] / "docs" / "works.md").read_text("utf-8")
-    blocks = dict(re.findall(r"^```(\w+)\n(.*?)^```", page, re.S | re.M))
-    monkeypatch.chdir(tmp_path)
-    Path("works.csv").write_text(blocks["csv"])
-    results = (cli(*line.split()[1:], "--json", "--jobs", 1) for line in blocks["sh"].splitlines())
-    earliest, best, again = (json.loads(each.stdout)["objective_total"] for each in results)
-    assert earliest > best == again

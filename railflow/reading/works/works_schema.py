@@ -1,7 +1,7 @@
 """The columns of a works table, and events written as one."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -82,11 +82,26 @@ WORKS = TableKind(
 # fmt: on
 
 
-def works_frame(events: Sequence[dict[str, Any]], unit: str = "tons") -> pd.DataFrame:
-    """Events, as `to_dict` gives them, in a table that reads back as the same events."""
+def works_frame(
+    events: Sequence[dict[str, Any]], unit: str = "tons", own: Sequence[Mapping[str, str]] = ()
+) -> pd.DataFrame:
+    """Events, as `to_dict` gives them, in a table that reads back as the same events.
+
+    `own` has the user's own cells for each event, which follow under their headers.
+    """
     rows = [{name: _cell(name, value, unit) for name, value in each.items()} for each in events]
     used = dict.fromkeys(name for row in rows for name in row)
     titles = [name for name in WORKS | used if name in used]
+    title_by_key = {key(title): title for title in titles}
+    for header in dict.fromkeys(header for cells in own for header in cells):
+        title = title_by_key.get(key(header), header)
+        # A column such as `id` serves new lines, and is the user's own in the other rows.
+        if title in titles and title not in OF_NEW_LINES:
+            title = f"own {header}"
+        if title not in titles:
+            titles.append(title)
+        for row, cells in zip(rows, own, strict=True):
+            row.setdefault(title, cells.get(header, ""))
     return pd.DataFrame([[row.get(name, "") for name in titles] for row in rows], columns=titles)
 
 
