@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from railflow.cli.network_options import NetworkSource, network_options
+from railflow.cli.notices import tell
 from railflow.cli.terminal import example, note, print_json, print_table, say
 from railflow.errors import FaultyNetwork, InputError
 from railflow.model.notice import Notice
@@ -37,7 +38,7 @@ def validate(path: str | None, source: NetworkSource, as_json: bool) -> None:
     if path and source.network:
         raise click.UsageError("Name the network once: as PATH or with --network.")
     try:
-        network = replace(source, network=path or source.network).open()
+        network = replace(source, network=path or source.network).load()
     except InputError as error:
         faulty = error if isinstance(error, FaultyNetwork) else FaultyNetwork([str(error)])
         for notice in faulty.notices:
@@ -45,6 +46,7 @@ def validate(path: str | None, source: NetworkSource, as_json: bool) -> None:
         if as_json:
             print_json(_verdict(faulty.problems, faulty.notices))
         raise
+    tell(network.notices)
     found = survey(network)
     if as_json:
         print_json(_verdict((), network.notices) | _summary(network, found))

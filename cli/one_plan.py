@@ -7,10 +7,10 @@ import click
 
 from railflow.cli.exit_status import UNSERVED
 from railflow.cli.network_options import network_options
+from railflow.cli.notices import tell
 from railflow.cli.output import Output, output_options
 from railflow.cli.progress import solve_progress
 from railflow.cli.shared_options import REQUIRE_ALL, solve_options, stacked
-from railflow.cli.terminal import note
 
 if TYPE_CHECKING:
     from railflow.events.kinds import Event
@@ -56,8 +56,7 @@ def run_plan(
         reasons.find_shipment(network, shipment)
     with solve_progress(network.settings.volume_unit) as progress:
         plan = divert(network, scenario, progress=progress, **options)
-    for notice in plan.notices:
-        note(notice)
+    tell(plan.notices)
 
     explanations = tuple(reasons.explain(plan, shipment) for shipment in explain)
     output.deliver(plan, explanations=explanations, compare=compare)

@@ -21,12 +21,13 @@ def open_scenarios(
 
     source, options = source.apart(WORKS)
     listings = [read_listing(_find(file, source), **options) for file in files]
-    source = source.besides(header for each in listings for header in each.headers.values())
+    source = source.besides(listings)
     default = None
     if source.network is None:
         unplaced = (each.scenario(skip_unusable=skip_unusable) for each in listings)
         default = example_for(event for each in unplaced for event in each.events)
-    network = source.open(default)
+    notices = [notice for each in listings for notice in each.findings.notices]
+    network = source.open(default, works_notices=notices)
     return network, [each.scenario(network, skip_unusable=skip_unusable) for each in listings]
 
 

@@ -10,6 +10,7 @@ from railflow.cli.events import PLACE
 from railflow.cli.exit_status import INTERRUPTED
 from railflow.cli.help_groups import GroupedHelp
 from railflow.cli.network_options import NetworkSource, network_options
+from railflow.cli.notices import tell
 from railflow.cli.output import Output, output_options
 from railflow.cli.progress import status_line
 from railflow.cli.scenario_files import open_scenarios
@@ -125,8 +126,7 @@ def run_study(
             )
     except KeyboardInterrupt:
         _exit_interrupted(output)
-    for notice in study.notices:
-        note(notice)
+    tell(study.notices)
     failures = study.tables["failures"]
     for solve, error in failures.itertuples(index=False):
         note(f"warning: {solve} failed: {error}")

@@ -12,6 +12,7 @@ FLAGS = {
     "limits": "--limit",
     "overwrite": "--force",
     "resume": "--out",
+    "settings": "--set",
     "sheets": "--sheet",
 }
 
@@ -27,6 +28,8 @@ class CommandLineTerms:
         flag = FLAGS.get(option.name, "--" + option.name.replace("_", "-"))
         if option.value is None or isinstance(option.value, bool):
             return flag
+        if isinstance(option.value, tuple):
+            return " ".join(f"{flag} {_quoted(each)}" for each in option.value)
         if option.key is None:
             return f"{flag} {_quoted(str(option.value))}"
         return f"{flag} {_quoted(f'{option.key}={option.value}')}"

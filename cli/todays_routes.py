@@ -6,6 +6,7 @@ import click
 
 from railflow.cli.help_groups import GroupedHelp
 from railflow.cli.network_options import NetworkSource, network_options
+from railflow.cli.notices import tell
 from railflow.cli.output import Output, output_options
 from railflow.cli.progress import solve_progress
 from railflow.cli.shared_options import (
@@ -100,6 +101,5 @@ def assign(source: NetworkSource, output: Output, **given: Any) -> None:
         watch = Watch(options.seconds, progress)
         with watch.catching_interrupt():
             today = place(network, options, watch)
-    for notice in today.notices:
-        note(notice)
+    tell(today.notices)
     output.deliver(today)

@@ -18,6 +18,7 @@ from railflow.version import __version__ as __version__
 # `railflow --help` does not wait for SciPy and pandas. A test keeps the two lists the same.
 if TYPE_CHECKING:
     from railflow.errors import InputError as InputError
+    from railflow.errors import InputWarning as InputWarning
     from railflow.events.kinds import Closure as Closure
     from railflow.events.kinds import Expansion as Expansion
     from railflow.events.kinds import HighSpeedRail as HighSpeedRail
@@ -47,7 +48,7 @@ if TYPE_CHECKING:
     from railflow.writing.save import save as save
 else:
     _MODULES = {
-        "errors": ["InputError"],
+        "errors": ["InputError", "InputWarning"],
         "events.kinds": ["Closure", "Expansion", "HighSpeedRail", "Maintenance", "NewLine"],
         "reading.works.scenario_files": ["load_scenario"],
         "events.scenario": ["Scenario"],

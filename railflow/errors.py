@@ -1,12 +1,15 @@
 """What railflow says when input is wrong, or right but worth a second look."""
 
 import difflib
+import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from types import FrameType
 from typing import TypedDict, Unpack
 
-from railflow.model.notice import Notice
+from railflow.model.notice import Notice, TableRead
 from railflow.model.remedy import Remedy
 
 MOST_PROBLEMS = 30
@@ -44,8 +47,33 @@ class InputError(ValueError):
         return self.faults[0].message
 
 
+class InputWarning(UserWarning):
+    """Input that was read, and is probably wrong. `notice` has the same as a value."""
+
+    def __init__(self, notice: Notice) -> None:
+        super().__init__(notice)
+        self.notice = notice
+
+    def __str__(self) -> str:
+        return self.notice.message
+
+
+def issue_warnings(notices: Iterable[Notice]) -> None:
+    """Hand the warnings among these to Python's `warnings`, as coming from the caller's code."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("railflow."):
+        frame = frame.f_back
+        level += 1
+    for notice in notices:
+        if notice.warning:
+            warnings.warn(InputWarning(notice), stacklevel=level)
+
+
 class FaultyNetwork(InputError):
     """Everything that is wrong with a network's files, found in one go."""
+
+    tables_read: tuple[TableRead, ...] = ()  # as far as reading came
 
     def __init__(
         self,

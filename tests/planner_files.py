@@ -8,6 +8,8 @@ import pandas as pd
 import pytest
 
 import railflow
+from railflow.cli.terms import CommandLineTerms
+from railflow.model.remedy import worded_in
 
 LINKS = [
     ["id", "from", "to", "length", "capacity"],
@@ -77,8 +79,11 @@ def assert_same(network, other):
 def refusal(source, **options):
     with pytest.raises(railflow.InputError) as caught:
         railflow.load(source, **options)
-    return str(caught.value)
+    with worded_in(CommandLineTerms()):
+        return str(caught.value)
 
 
 def said(network, warning=None):
-    return "\n".join(each.text for each in network.notices if warning in (None, each.warning))
+    notices = [each for each in network.notices if warning in (None, each.warning)]
+    with worded_in(CommandLineTerms()):
+        return "\n".join(each.message for each in notices)

@@ -78,9 +78,8 @@ def _links(edges: list[Edge]) -> list[Record]:
         if directed or stated != (end, start):
             link.update({"from": start, "to": end})
         # In a directed graph, oneway=False only says that the opposite edge is there too.
-        if not cell(link.get("direction")):
-            undirected = "" if "oneway" in link else "shared"
-            link["direction"] = "oneway" if directed else undirected
+        if directed and not cell(link.get("direction")):
+            link["direction"] = "oneway"
         links.append(link)
     return links
 

@@ -13,7 +13,7 @@ import pandas as pd
 from railflow.model.admission import Admission
 from railflow.model.editable import Editable
 from railflow.model.meetings import Meetings
-from railflow.model.notice import ColumnUse, Notice
+from railflow.model.notice import ColumnUse, Notice, TableRead
 from railflow.model.presentable import Presentable
 from railflow.model.routes import Array, Routes
 from railflow.model.settings import FORMAT_VERSION, Settings
@@ -62,6 +62,7 @@ class Network(Presentable, Editable):
     # Optional columns that were left as the user's own, which saving must not switch on.
     unapplied: frozenset[str] = field(default=frozenset(), kw_only=True)
     columns_read: tuple[ColumnUse, ...] = field(default=(), kw_only=True)
+    tables_read: tuple[TableRead, ...] = field(default=(), kw_only=True)
     made_up_ids: frozenset[str] = field(default=frozenset(), kw_only=True)  # "links", "shipments"
     default_unit_cost: bool = field(default=False, kw_only=True)  # True if the user chose none
     format_version: int = field(default=FORMAT_VERSION, kw_only=True)  # by which it was read

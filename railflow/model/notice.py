@@ -1,6 +1,7 @@
 """A remark on the input, which travels with a network or a result."""
 
 from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
 
 from railflow.model.remedy import Remedy
 
@@ -53,3 +54,15 @@ class ColumnUse:
     field: str = ""  # what it was read as; blank if it was not used
     unit: str = ""  # as the input states it, or as it was taken
     own: bool = False  # is it kept as the user's own?
+
+
+@dataclass(frozen=True)
+class TableRead:
+    """Where a table was found and what it held, so that a user can choose another reading."""
+
+    table: str  # such as "links"
+    file: Path | None  # None for a table in memory
+    sheet: str
+    sheets: tuple[str, ...]  # the titles of all in that file
+    values: dict[str, tuple[str, ...]]  # by header: some distinct cells, of all rows
+    fields: dict[str, str]  # by header: what it was read as

@@ -20,11 +20,12 @@ class Option:
     """An option, by its Python keyword, and perhaps the value to give it.
 
     `key` is for an option that maps keys to values, as `columns` maps fields to headers. A value
-    in capitals, such as "HEADER", stands for one that the user must choose.
+    in capitals, such as "HEADER", stands for one that the user must choose. A tuple holds several
+    values of an option that repeats.
     """
 
     name: str
-    value: str | float | bool | None = None
+    value: str | float | bool | tuple[str, ...] | None = None
     key: str | None = None
 
     def __str__(self) -> str:
@@ -78,6 +79,8 @@ class PythonTerms:
             return f"{option.name}={mapping!r}"
         if option.value is None:
             return f"`{option.name}`"
+        if isinstance(option.value, tuple):
+            return f"{option.name}={list(option.value)!r}"
         if option.name == "layers":
             return f"layers={[option.value]!r}"
         return f"{option.name}={option.value!r}"
@@ -96,6 +99,7 @@ _NOT_KEYWORDS = {
 }
 _NOT_FUNCTIONS = {
     "event": "railflow.divert()",
+    "init": "railflow.from_frames()",
     "run": "railflow.divert()",
     "validate": "the network's `notices`",
 }

@@ -1,6 +1,7 @@
 """What kind of coordinates stations have, and the straight lines between them."""
 
 import numpy as np
+import pandas as pd
 
 from railflow.model.routes import Array
 from railflow.reading.station_directory import Directory
@@ -20,6 +21,25 @@ def in_degrees(x: Array, y: Array, ends: tuple[Array, Array], length: Array) -> 
     return bool(fine and (np.isnan(ratio) or 0.55 < ratio < 5 or 900 < ratio < 6000))
 
 
+def can_only_be_degrees(x: Array, y: Array) -> bool:
+    """Whatever the lengths say: a drawing has round figures, or spreads from its own origin."""
+    known = np.isfinite(x + y)
+    points = np.column_stack([x[known], y[known]])
+    if len(points) < 2 or (np.abs(points) > (180, 90)).any():
+        return False
+    spread = np.linalg.norm(np.ptp(points, axis=0))
+    is_far_out = spread < 0.6 * np.linalg.norm(points, axis=1).min()
+    return bool(is_far_out and np.mean(points % 0.5 != 0) >= 0.5)
+
+
+def straight_km(stations: pd.DataFrame, start: Array, end: Array) -> tuple[Array, bool]:
+    """NaN where unknown, and whether the coordinates are projected, and were taken as metres."""
+    lon, lat, x, y = (stations[name].to_numpy(float) for name in ("lon", "lat", "x", "y"))
+    if np.isfinite(lon + lat).any() or not is_projected(x, y):
+        return great_circle(lon, lat, start, end), False
+    return plane_distance(x, y, start, end) / 1000, True
+
+
 def is_projected(x: Array, y: Array) -> bool:
     """A projection counts in metres or feet from a far origin; a drawing stays near its own."""
     size = np.hypot(x, y)
@@ -28,14 +48,16 @@ def is_projected(x: Array, y: Array) -> bool:
 
 def great_circle(lon: Array, lat: Array, start: Array, end: Array) -> Array:
     """The km between the stations at the positions `start` and `end`; NaN for a position of -1."""
-    lon, lat = np.radians(np.append(lon, np.nan)), np.radians(np.append(lat, np.nan))
+    lon = np.radians(np.append(lon, np.nan))
+    lat = np.radians(np.append(lat, np.nan))
     across = np.cos(lat[start]) * np.cos(lat[end]) * np.sin((lon[end] - lon[start]) / 2) ** 2
     haversine = np.sin((lat[end] - lat[start]) / 2) ** 2 + across
     return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
 
 
 def plane_distance(x: Array, y: Array, start: Array, end: Array) -> Array:
-    x, y = np.append(x, np.nan), np.append(y, np.nan)
+    x = np.append(x, np.nan)
+    y = np.append(y, np.nan)
     return np.hypot(x[start] - x[end], y[start] - y[end])
 
 
@@ -47,11 +69,12 @@ def typical_ratio(length: Array, straight: Array) -> float:
 
 def link_ends(links: InputTable, nodes: InputTable) -> tuple[Array, Array]:
     """The row among the nodes of each link's start and end; -1 where there is none."""
-    return Directory(nodes.text("id").tolist(), nodes.text("name").tolist(), "").ends_of(links)
+    return Directory.of(nodes).ends_of(links)
 
 
 def name_degrees(nodes: InputTable, links: InputTable) -> None:
     """Let x and y count as lon and lat, if that is what they are."""
-    x, y = nodes.figure("x"), nodes.figure("y")
+    x = nodes.figure("x")
+    y = nodes.figure("y")
     if in_degrees(x, y, link_ends(links, nodes), links.figure("length")):
         nodes.rename({"x": "lon", "y": "lat"})

@@ -9,11 +9,13 @@ from railflow.formats.sheet import Sheet
 from railflow.model.settings import FORMAT_VERSION
 from railflow.notation.spelling import fold, key
 from railflow.reading.line_tables.layout import STOPS
-from railflow.reading.network_toml import OPTIONS, SINCE_VERSION, check_settings
+from railflow.reading.network_toml import SINCE_VERSION, check_settings
 from railflow.reading.schema import KINDS, TURNS
 from railflow.reading.tabular.blanks import fits, odd_values
+from railflow.reading.tabular.header_rows import with_one_header_row
 from railflow.reading.tabular.headers import ColumnChoice
-from railflow.reading.tabular.sheet_to_table import Reading, find_header, read_cells
+from railflow.reading.tabular.reading import Reading
+from railflow.reading.tabular.sheet_to_table import find_header, read_cells
 from railflow.reading.tabular.table import InputTable, TableKind
 
 
@@ -26,13 +28,11 @@ class Draft(Reading):
     failed: set[str] = field(default_factory=set)
     settings: dict[str, Any] = field(default_factory=dict)
     files: dict[str, Path | None] = field(default_factory=dict)  # for each table
-    version: int | None = None  # the format_version, where one is stated
-    assumed_version: int = FORMAT_VERSION  # and where none is
+    assumed_version: int = FORMAT_VERSION  # where no format_version is stated
     own_columns: frozenset[str] = frozenset()  # optional columns that are not to be applied
     made_up_ids: frozenset[str] = frozenset()
     new_lines: tuple[str, ...] = ()  # the ids and ends of lines that the run's events will build
     snap: float | None = None  # metres, for lines that have no node ids
-    layers: tuple[str, ...] = ()
     unit_lengths: bool = False
     paths: list[Path] = field(default_factory=list)  # the files that were read
     beside: list[Path] = field(default_factory=list)  # all files in the network's folder
@@ -48,20 +48,26 @@ class Draft(Reading):
         Those of a later format_version are ignored, unless the user `asked` for them in this run.
         """
         settings = check_settings(given, place, self.findings)
-        for name in (*OPTIONS, "own_columns", "made_up_ids"):
-            setattr(self, name, settings.pop(name, getattr(self, name)))
+        self.take_options(settings)
+        self.snap = settings.pop("snap", self.snap)
+        self.layers = settings.pop("layers", self.layers)
+        self.unit_lengths = settings.pop("unit_lengths", self.unit_lengths)
+        self.own_columns = settings.pop("own_columns", self.own_columns)
+        self.made_up_ids = settings.pop("made_up_ids", self.made_up_ids)
         self.version = settings.pop("format_version", self.version)
         for name, since in SINCE_VERSION.items():
             if name in settings and since > self.read_as and not asked:
                 del settings[name]
                 self.findings.warn(
                     f"{place}: {name} is ignored under format_version = {self.read_as}. To apply "
-                    f"it, change that to {since}."
+                    f"it, change that to {since}.",
+                    code="later-version",
                 )
         with self.findings.gathering():
             chosen = settings.pop("columns", {})
             self.columns = ColumnChoice.parse((*KINDS, STOPS, TURNS), self.columns.chosen, chosen)
         self.settings |= settings
+        self.rows.used.update(each for each in self.rows.conditions if each.table == "works")
 
     def open(self, path: Path) -> list[Sheet]:
         self.paths.append(path)
@@ -89,6 +95,7 @@ class Draft(Reading):
 
     def _misfits(self, kind: TableKind, sheet: Sheet) -> list[str]:
         """Columns with a name of a later format_version, but values that do not fit it."""
+        sheet = with_one_header_row(sheet, kind, self.columns)
         top, header = find_header(sheet, kind, self)
         misfits = []
         for name, index in header.columns.items():

@@ -7,8 +7,10 @@ from pathlib import Path
 from railflow.errors import Findings, InputError
 from railflow.formats import features
 from railflow.formats.archives import files_in, is_folder, unpacked_name
+from railflow.formats.foreign import refuse_foreign_files
 from railflow.formats.registry import NETWORK_SUFFIXES, TABLE_SUFFIXES, format_suffix
 from railflow.formats.sheet import Sheet
+from railflow.model.remedy import Action, Option, Remedy
 from railflow.notation.spelling import key
 from railflow.reading.schema import KINDS, LINKS, SHIPMENTS, STATIONS, TURNS
 from railflow.reading.tabular.table import TableKind
@@ -58,13 +60,23 @@ def find_table(files: list[Path], kind: TableKind, findings: Findings) -> Path |
     best = min(ranks, key=ranks.__getitem__)
     if len(tied := [path.name for path in ranks if ranks[path] == ranks[best]]) > 1:
         raise InputError(
-            f"{best.parent}: any of {some(tied)} could hold the {kind}. Keep one in the folder, "
-            "or name the files with --network and --shipments."
+            f"{best.parent}: any of {some(tied)} could hold the {kind}",
+            code="several-files",
+            table=kind.name,
+            remedy=Remedy(
+                "Keep one in the folder, or name the files with ",
+                Option("network"),
+                " and ",
+                Option("shipments"),
+                ".",
+            ),
         )
     if others := [path.name for path in ranks if path != best]:
-        findings.warn(f"{best.parent}: the {kind} are read from {best.name}, not {some(others)}")
+        text = f"{best.parent}: the {kind} are read from {best.name}, not {some(others)}"
+        findings.warn(text, code="several-files", table=kind.name)
     elif ranks[best][0] == 2 and best.suffix.lower() != ".tntp":
-        findings.note(f"{best.parent}: the {kind} are read from {best.name}")
+        text = f"{best.parent}: the {kind} are read from {best.name}"
+        findings.note(text, code="file-chosen", table=kind.name)
     return best
 
 
@@ -80,8 +92,14 @@ def find_sheet(sheets: list[Sheet], kind: TableKind, holds: Callable[[Sheet], in
         found = [sheet for sheet in merits if surest and merits[sheet] == surest]
     if len(found) > 1:
         raise InputError(
-            f"{found[0].place} and sheet {found[1].title!r} could both hold the {kind}. "
-            f"Name the right one {kind.name!r}."
+            f"{found[0].place} and sheet {found[1].title!r} could both hold the {kind}",
+            code="several-sheets",
+            table=kind.name,
+            remedy=Remedy(
+                f"Name the right one {kind.name!r}, or choose it as in ",
+                Option("sheets", found[0].title, key=kind.name),
+                ".",
+            ),
         )
     return found[0] if found else None
 
@@ -93,16 +111,22 @@ def only_sheet(
     visible = [sheet for sheet in sheets if not sheet.hidden and sheet.kind in ("", kind.name)]
     if len(visible) == 1 == len(sheets):
         return visible[0]
-    if sheet := find_sheet(sheets, kind, holds) or next(iter(visible), None):
+    likeliest = max(visible, key=lambda sheet: not _names_another(sheet, kind), default=None)
+    if sheet := find_sheet(sheets, kind, holds) or likeliest:
         return sheet
     if sheets and sheets[0].kind:
         raise InputError(f"{path} holds {sheets[0].kind}, not {kind}. Were two files swapped?")
     raise InputError(f"{path} is empty. Put the {kind} in its first sheet.")
 
 
+def _names_another(sheet: Sheet, kind: TableKind) -> bool:
+    return any(name_rank(sheet.title, other) is not None for other in KINDS if other is not kind)
+
+
 def only_network_file(folder: Path, files: list[Path]) -> Path:
     """The one file that can be the network, in a folder where none is named as links."""
     others = [*scenario_files(folder), folder / "plan.json"]
+    all_files = files
     files = [path for path in files if path not in others and path.suffix != ".xml"]
     if layers := layer_files(files):  # which are published with tables and texts about them
         rivals = [path for path in files if folder.is_dir() and not _ABOUT.search(path.name)]
@@ -115,10 +139,19 @@ def only_network_file(folder: Path, files: list[Path]) -> Path:
             return found[0]
         if found:
             break
-    holds = f"It holds {some([path.name for path in files], 8)}. " if files else ""
+    refuse_foreign_files(all_files)
+    holds = f" It holds {some([path.name for path in files], 8)}." if files else ""
     raise InputError(
-        f"{folder} has no links.csv. {holds}Name the links file itself with --network, "
-        "or start a network with: railflow init DIR"
+        f"{folder} has no links.csv.{holds}",
+        code="no-links-file",
+        table="links",
+        remedy=Remedy(
+            "Name the links file itself with ",
+            Option("network"),
+            ", or start a network with ",
+            Action("init"),
+            ".",
+        ),
     )
 
 

@@ -1,7 +1,7 @@
 """Making a network: from files, from DataFrames or from a NetworkX graph."""
 
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
 from os import PathLike
 from pathlib import Path
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 import pandas as pd
 
-from railflow.errors import Findings, InputError, suggest
+from railflow.errors import InputError, issue_warnings, suggest
 from railflow.formats.archives import missing, on_disk
 from railflow.formats.graph_sheets import read_graph
 from railflow.formats.sheet import Sheet
@@ -19,18 +19,11 @@ from railflow.model.settings import FORMAT_VERSION
 from railflow.reading.build import build
 from railflow.reading.dialects.recognition import add_sheet
 from railflow.reading.draft import Draft
-from railflow.reading.finding_tables import name_rank, only_sheet
 from railflow.reading.network_files import read_draft
-from railflow.reading.network_toml import SettingKeywords, check_settings
+from railflow.reading.network_toml import SettingKeywords, refuse_unknown_settings, setting_named
+from railflow.reading.own_tables import add_carried_turns, carried_settings
 from railflow.reading.schema import KINDS
-from railflow.reading.tabular.headers import ColumnChoice
-from railflow.reading.tabular.sheet_to_table import (
-    Reading,
-    find_header,
-    read_table,
-    warn_of_lookalikes,
-)
-from railflow.reading.tabular.table import InputTable, TableKind
+from railflow.reading.tabular.row_choice import Where, conditions_in
 from railflow.reading.turn_sources import choose_turns
 
 if TYPE_CHECKING:
@@ -68,6 +61,9 @@ def load(
     *,
     shipments: str | PathLike[str] | None = None,
     columns: Mapping[str, str] | None = None,
+    sheets: Mapping[str, str] | None = None,
+    where: Where | None = None,
+    settings: Mapping[str, Any] | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     snap: float | None = None,
@@ -87,6 +83,13 @@ def load(
         A list or O-D matrix of shipments, to be read in place of the network's own.
     columns : mapping, optional
         Headers that railflow does not know, by field: ``{"length": "KM_TARIF"}``.
+    sheets : mapping, optional
+        The sheet of a workbook that holds a table: ``{"links": "Line sections"}``.
+    where : str, list of str or mapping, optional
+        Keep only the rows that meet each condition: ``["Mode=Rail", "links.Status!=planned"]``,
+        or ``{"Mode": ["Rail", "Ferry"]}``.
+    settings : mapping, optional
+        Keys of ``network.toml`` that override the network's own: ``{"unit_cost": 0.012}``.
     decimal : {".", ","}, optional
         The decimal mark, for columns whose values leave it open.
     encoding : str, optional
@@ -113,16 +116,24 @@ def load(
     InputError
         With the file, row, value and remedy of each problem.
 
+    Warns
+    -----
+    InputWarning
+        For each of the `notices` that is a warning.
+
     Examples
     --------
     >>> load("paper-maintenance")
     <Network 'paper-maintenance': 6 stations, 6 links, 50 shipments>
     """
-    return load_as(
+    network = load_as(
         FORMAT_VERSION,
         source,
         shipments=shipments,
         columns=columns,
+        sheets=sheets,
+        where=where,
+        settings=settings,
         decimal=decimal,
         encoding=encoding,
         snap=snap,
@@ -131,18 +142,31 @@ def load(
         turns=turns,
         reversal_cost=reversal_cost,
     )
+    return _with_warnings_issued(network)
 
 
 def load_as(assumed_version: int, source: str | PathLike[str], **options: Any) -> Network:
     """`load`, but input that states no format_version is read as this one.
 
-    That is how the release that wrote a stored plan read it.
+    That is how the release that wrote a stored plan read it. It issues no Python warnings. There
+    are two further options: `new_lines` are the names of lines that events will build, and
+    `met_elsewhere` the conditions that another table has met, and the network's need not.
     """
     shipments = options.pop("shipments", None)
     freight = None if shipments is None else Path(os.path.expanduser(shipments))
-    for name in ("layers", "unit_lengths"):  # left at their defaults, they override nothing
-        options[name] = options.get(name) or None
-    return build(read_draft(locate(source), freight, options, assumed_version))
+    draft = Draft(assumed_version=assumed_version, new_lines=tuple(options.pop("new_lines", ())))
+    draft.rows.used.update(conditions_in(options.pop("met_elsewhere", ())))
+    settings = options.pop("settings", None) or {}
+    refuse_unknown_settings(settings, "the network")
+    asked = {setting_named(name) or name: value for name, value in settings.items()}
+    asked |= {name: value for name, value in options.items() if _is_given(value)}
+    read_draft(draft, locate(source), freight, asked)
+    return build(draft)
+
+
+def _is_given(option: object) -> bool:
+    is_empty = isinstance(option, Mapping | list | tuple) and not option
+    return option is not None and option is not False and not is_empty
 
 
 def from_frames(
@@ -172,11 +196,12 @@ def from_frames(
     >>> from_frames(links, freight, unit_cost=0.2).shipments["route_links"][0]
     ['A-B', 'B-C']
     """
-    draft = _configured(settings)
+    refuse_unknown_settings(settings, "from_frames()")
+    draft = _configured(settings, links, shipments)
     _add_frames(draft, links=links, stations=stations, shipments=shipments)
     if "links" not in draft.tables.keys() | draft.failed:
         raise InputError("there are no links. Pass a DataFrame with from, to and length.")
-    return build(draft)
+    return _with_warnings_issued(build(draft))
 
 
 def from_graph(
@@ -207,48 +232,26 @@ def from_graph(
     """
     if not hasattr(graph, "is_multigraph"):
         raise InputError(f"a {type(graph).__name__} is not a NetworkX graph. Use from_frames.")
-    draft = _configured(settings)
+    refuse_unknown_settings(settings, "from_graph()")
+    draft = _configured(settings, None, None)
     for kind, sheet in zip(KINDS, read_graph(graph, "graph"), strict=False):
         add_sheet(draft, kind, sheet)
     _add_frames(draft, shipments=shipments)
-    return build(draft)
+    return _with_warnings_issued(build(draft))
 
 
-def load_table(
-    path: Path, kind: TableKind, findings: Findings, spare: Iterable[str] = (), **options: Any
-) -> InputTable:
-    """Read a table that is no part of a network, with the options `columns`, `decimal`, `encoding`.
-
-    Faults in its rows go to the findings. The `spare` entries of `columns` need not fit it.
-    """
-    given = check_settings(options, "options", findings)
-    choice = ColumnChoice.parse([kind], given.pop("columns", {}))
-    choice.used.update(spare)
-    reading = Reading(choice, findings=findings, **given)
-
-    def holds(sheet: Sheet) -> bool:
-        header = find_header(sheet, kind, reading)[1]
-        return not header.lacks and len(header.columns) > 1
-
-    sheets = reading.sheets(path, kind)
-    sheet = only_sheet(path, sheets, kind, holds)
-    for other in sheets:
-        is_ours = all(name_rank(other.title, each) is None for each in KINDS)
-        if other is not sheet and is_ours and not other.hidden and holds(other):
-            findings.warn(
-                f"{other.place} is not read. If it holds {kind} too, copy its rows to the sheet "
-                f"{sheet.title!r}."
-            )
-    table = read_table(sheet, kind, reading)
-    warn_of_lookalikes(table, choice)
-    reading.report_unused_choices(kind)
-    return table
+def _with_warnings_issued(network: Network) -> Network:
+    issue_warnings(network.notices)
+    return network
 
 
-def _configured(settings: Mapping[str, Any]) -> Draft:
+def _configured(settings: Mapping[str, Any], links: object, shipments: object) -> Draft:
+    """A draft with the settings that the tables bring along, and then the caller's."""
     draft = Draft()
+    draft.configure(carried_settings(links, shipments, settings), "the tables' settings")
     draft.configure({name: settings[name] for name in settings if name != "turns"}, "settings")
     choose_turns(draft, settings.get("turns"), Path())
+    add_carried_turns(draft, links)
     return draft
 
 

@@ -5,21 +5,38 @@ import re
 import numpy as np
 import pandas as pd
 
-from railflow.formats.sheet import objects, quoted
-from railflow.notation.spelling import fold, key
+from railflow.formats.sheet import objects
+from railflow.notation.spelling import fold
+from railflow.reading.checks.twin_stations import warn_of_twin_stations
+from railflow.reading.draft import Draft
 from railflow.reading.schema import STATIONS
+from railflow.reading.station_directory import Directory, split_ends
 from railflow.reading.tabular.column_checks import frame
 from railflow.reading.tabular.ids import report_repeated_ids
 from railflow.reading.tabular.skipped_rows import SUBTOTAL
 from railflow.reading.tabular.table import InputTable
 
-_SPELT_OUT = str.maketrans(
-    {"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa", "æ": "ae", "œ": "oe"}
-)
-_PLAIN = str.maketrans("øłđı", "oldi")  # letters that do not come apart into a letter and an accent
+
+def build_stations(draft: Draft) -> tuple[pd.DataFrame, Directory]:
+    """The checked stations, and their directory. The links get a column for each end on the way."""
+    stations = draft.tables.get("stations")
+    if stations is not None and len(stations):
+        links = split_ends(draft.tables["links"], Directory.of(stations))
+        stations = _without_asides(stations, links)
+    else:
+        links = split_ends(draft.tables["links"], None)
+        stations = _stations_of_links(links)
+    draft.tables["links"] = links
+    ids = stations.text("id")
+    stations.fault(ids == "", "id", "is blank. Name the station, or remove the row.")
+    report_repeated_ids(stations)
+    warn_of_twin_stations(ids.tolist(), links)
+    table = frame(stations, {"name": _names(stations, links)})
+    table = table.drop_duplicates("id", ignore_index=True)
+    return table, Directory(list(table["id"]), list(table["name"]), stations.place)
 
 
-def stations_of_links(links: InputTable) -> InputTable:
+def _stations_of_links(links: InputTable) -> InputTable:
     """The stations that the links name, in order of appearance."""
     ends = np.column_stack([links.text("from"), links.text("to")]).ravel()
     texts = [text for text in dict.fromkeys(ends) if text]
@@ -30,32 +47,7 @@ def stations_of_links(links: InputTable) -> InputTable:
     return InputTable(STATIONS, links.place, np.zeros(len(ids), int), links.findings, {"id": ids})
 
 
-def _warn_of_near_twins(ids: list[str], links: InputTable) -> None:
-    first_of: dict[str, str] = {}
-    twins: dict[str, str] = {}
-    for text in ids:
-        for form in _bare_forms(text):
-            if first_of.setdefault(form, text) != text:
-                twins[text] = first_of[form]
-    for second, first in list(twins.items())[:3]:
-        which = (links.text("from") == second) | (links.text("to") == second)
-        links.findings.warn(
-            f"{links.where(which) if which.any() else links.place}: {quoted(second)} and "
-            f"{quoted(first)} are two stations. If they are one, spell them alike."
-        )
-
-
-def _bare_forms(text: str) -> set[str]:
-    """A name without case, accents and punctuation. In a code such as A-1, each mark counts."""
-    if text.isascii() and text.isalpha():
-        return {text.lower()}
-    folded = fold(text)
-    if (text.isascii() and re.search(r"\d|_", text)) or len(key(text)) < 3:
-        return {folded}
-    return {folded, key(folded.translate(_SPELT_OUT)), key(folded.translate(_PLAIN))}
-
-
-def without_asides(stations: InputTable, links: InputTable) -> InputTable:
+def _without_asides(stations: InputTable, links: InputTable) -> InputTable:
     """Drop totals and notes, which in this table only differ from stations by having no link."""
     linked = {fold(text) for name in ("from", "to") for text in set(links.text(name))}
     cells = np.column_stack([*stations.fields.values(), *stations.extras.values()])
@@ -71,21 +63,15 @@ def without_asides(stations: InputTable, links: InputTable) -> InputTable:
             is_aside = is_note or (index >= last and bool(SUBTOTAL.fullmatch(filled[0])))
             asides[index] = is_aside and fold(name) not in linked
     if asides.any():
-        stations.findings.note(f"{stations.where(asides)}: skipped as a total or a note")
+        stations.note("rows-skipped", "skipped as a total or a note", rows=asides)
     return stations.take(~asides)
 
 
-def build_stations(stations: InputTable, links: InputTable) -> pd.DataFrame:
-    ids = stations.text("id")
-    stations.fault(ids == "", "id", "is blank. Name the station, or remove the row.")
-    report_repeated_ids(stations)
-    _warn_of_near_twins(ids.tolist(), links)
+def _names(stations: InputTable, links: InputTable) -> list[str]:
+    """Each station's own name, else the one that the links give it."""
     told: dict[str, str] = {}
     for end in ("from", "to"):
         pairs = zip(links.text(end), links.text(f"{end}_name"), strict=True)
         told |= {fold(station): name for station, name in pairs if name}
-    names = [
-        name or told.get(fold(each), "")
-        for each, name in zip(ids, stations.text("name"), strict=True)
-    ]
-    return frame(stations, {"name": names}).drop_duplicates("id", ignore_index=True)
+    listed = zip(stations.text("id"), stations.text("name"), strict=True)
+    return [name or told.get(fold(station), "") for station, name in listed]

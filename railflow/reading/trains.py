@@ -4,19 +4,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from railflow.errors import InputError
+from railflow.model.remedy import Option, Remedy
 from railflow.model.routes import Array
 from railflow.model.settings import Settings
 from railflow.notation import units
-from railflow.reading.conversion import capacity_unit
 from railflow.reading.draft import Draft
-from railflow.reading.optional_columns import limit_names
+from railflow.reading.flows import capacity_unit
+from railflow.reading.limits import limit_names
 from railflow.reading.schema import SHIPMENTS
 from railflow.reading.tabular.table import InputTable
 from railflow.wording import figure
 
-_ASK = (
-    "Add a column train_load (tons a train), or a line such as train_load = 1500 to network.toml."
+_ASK = Remedy(
+    "Add a column train_load (tons a train), or a line such as train_load = 1500 to network.toml, "
+    "or use ",
+    Option("settings", "TONS", key="train_load"),
+    ".",
 )
 _AGREEMENT = 0.005  # figures as people round them
 
@@ -37,9 +40,8 @@ def with_units(draft: Draft, settings: Settings) -> Settings:
     volume_unit = "trains" if alone else "tons"
     unit = capacity_unit(draft.tables, draft.settings.get("capacity_unit"), volume_unit)
     if alone and unit == "tons":
-        raise InputError(
-            f"{shipments.place}: the shipments are in trains, but the capacities in tons. {_ASK}"
-        )
+        text = "the shipments are in trains, but the capacities in tons"
+        raise shipments.error("no-train-load", text, remedy=_ASK)
     return replace(settings, capacity_unit=unit, volume_unit=volume_unit)
 
 
@@ -53,12 +55,13 @@ def complete_volumes(draft: Draft, settings: Settings) -> Array:
     load = np.where(np.isnan(own), settings.train_load or np.nan, own)
     unweighed = (shipments.text("volume") == "") & (trains >= 0)
     no_load = np.isnan(load) & (shipments.text("train_load") == "")
-    shipments.fault(unweighed & (trains > 0) & no_load, "trains", f"has no tons. {_ASK}")
+    shipments.fault(unweighed & (trains > 0) & no_load, "trains", "has no tons.", remedy=_ASK)
     shipments.fault((trains == 0) & (volume > 0), "trains", "cannot carry the volume. Correct one.")
     _warn_of_disagreement(shipments, volume, trains * own)
+    says_tons = "capacity_unit" in draft.settings or draft.tables["links"].units.get("capacity")
     if settings.capacity_unit == "trains":
         _require_trains(draft, (volume > 0) & (shipments.text("trains") == "") & no_load)
-    elif "trains" in shipments.fields and "capacity_unit" not in draft.settings:
+    elif "trains" in shipments.fields and not says_tons:
         _warn_of_capacities_below_a_train(draft.tables["links"], load)
     volume = np.where(unweighed, np.where(trains > 0, trains * load, 0), volume)
     shipments.figures["volume"] = volume
@@ -69,7 +72,7 @@ def complete_volumes(draft: Draft, settings: Settings) -> Array:
         )
     if units.stated_flow(shipments.units.get("lot", "")).counts == "train":
         lots = shipments.figure("lot")
-        shipments.fault((lots > 0) & np.isnan(load), "lot", f"is in trains. {_ASK}")
+        shipments.fault((lots > 0) & np.isnan(load), "lot", "is in trains.", remedy=_ASK)
         shipments.figures["lot"] = lots * load
     return load
 
@@ -83,30 +86,39 @@ def _supply_limited(draft: Draft, derived: dict[str, Array]) -> None:
 
 
 def _require_trains(draft: Draft, lacking: Array) -> None:
-    links, shipments = draft.tables["links"], draft.tables["shipments"]
+    links = draft.tables["links"]
+    shipments = draft.tables["shipments"]
     if lacking.any():
         header = f" ({links.headers['capacity']!r})" if "capacity" in links.headers else ""
-        draft.findings.refuse(
-            f"{shipments.where(lacking)}: {shipments.headers['volume']!r} is in tons, but the "
-            f"capacities{header} are in trains. {_ASK} If it counts trains, name the column trains."
+        shipments.refuse(
+            "no-train-load",
+            f"{shipments.headers['volume']!r} is in tons, but the capacities{header} are in trains",
+            rows=lacking,
+            column=shipments.headers["volume"],
+            remedy=Remedy(*_ASK.parts, " If it counts trains, name the column trains."),
         )
 
 
 def _warn_of_disagreement(shipments: InputTable, volume: Array, product: Array) -> None:
     apart = np.abs(volume - product) > _AGREEMENT * np.maximum(volume, product)
     if apart.any():
-        shipments.findings.warn(
-            f"{shipments.where(apart)}: the volume is {figure(volume[apart][0])} t, but trains × "
-            f"train_load is {figure(product[apart][0])} t. The volume and the trains hold. "
-            "Give only two of the three."
+        shipments.warn(
+            "figures-disagree",
+            f"the volume is {figure(volume[apart][0])} t, but trains × train_load is "
+            f"{figure(product[apart][0])} t. The volume and the trains hold.",
+            rows=apart,
+            remedy=Remedy("Give only two of the three."),
         )
 
 
 def _warn_of_capacities_below_a_train(links: InputTable, load: Array) -> None:
     capacity = links.figure("capacity")
-    capacity, load = capacity[np.isfinite(capacity) & (capacity > 0)], load[load > 0]
+    capacity = capacity[np.isfinite(capacity) & (capacity > 0)]
+    load = load[load > 0]
     if len(capacity) and len(load) and np.median(capacity) < load.min():
-        links.findings.warn(
-            f"{links.place}: the capacities are read as tons, and most are less than one train's "
-            'load. If they count trains, add capacity_unit = "trains" to network.toml.'
+        links.warn(
+            "unit-assumed",
+            "the capacities are read as tons, and most are less than one train's load",
+            column=links.headers["capacity"],
+            remedy=Remedy('If they count trains, add capacity_unit = "trains" to network.toml.'),
         )

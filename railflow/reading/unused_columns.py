@@ -5,15 +5,15 @@ import re
 import numpy as np
 
 from railflow.model.notice import ColumnUse
+from railflow.model.remedy import Remedy
 from railflow.model.settings import Settings
 from railflow.notation.spelling import key
-from railflow.notation.units import RATES, readable
+from railflow.notation.units import RATES, name_and_unit, readable, stated_flow
 from railflow.reading.draft import Draft
-from railflow.reading.optional_columns import name_and_unit
+from railflow.reading.tabular.figures import holds_figures
 from railflow.reading.tabular.headers import claims
-from railflow.reading.tabular.numbers import holds_figures
 from railflow.reading.tabular.sheet_to_table import warn_of_lookalikes
-from railflow.reading.tabular.table import Field, InputTable
+from railflow.reading.tabular.table import Field, InputTable, read_as
 
 _SECOND = {
     "capacity": re.compile(r"(?<![a-z])cap(?![a-z])|kapazit|能力", re.IGNORECASE),
@@ -31,11 +31,12 @@ _LIMIT = re.compile(
 def warn_of_unused_columns(draft: Draft) -> None:
     for table in draft.tables.values():
         warn_of_lookalikes(table, draft.columns)
-    links, shipments = draft.tables["links"], draft.tables["shipments"]
+    links = draft.tables["links"]
+    shipments = draft.tables["shipments"]
     _warn_of_second(links, "capacity", draft)
     _warn_of_second(shipments, "volume", draft)
     if not any(np.isfinite(links.figure(name)).any() for name in ("capacity", "capacity_back")):
-        draft.findings.note(f"{links.place}: no link has a capacity, so none can fill up")
+        links.note("no-capacities", "no link has a capacity, so none can fill up")
     _warn_of_unapplied_limits(links, shipments, draft)
 
 
@@ -48,14 +49,17 @@ def _warn_of_second(table: InputTable, name: str, draft: Draft) -> None:
         alike = alike or (name == "capacity" and name in claims(table.kind, title))
         if alike and title not in table.roles and holds_figures(cells, Field(name), ""):
             # In a folder that states its version, as railflow's own do, the choice has been made.
-            tell = draft.findings.warn if draft.version is None else draft.findings.note
+            tell = table.warn if draft.version is None else table.note
             tell(
-                f"{table.place}: column {title!r} is not used; the {name} is "
-                f'{table.headers[name]!r}. To choose, use --column "{name}=HEADER".'
+                "rival-columns",
+                f"column {title!r} is not used; the {name} is {table.headers[name]!r}",
+                column=title,
+                remedy=Remedy("To choose, use ", read_as(name), "."),
             )
 
 
 def _warn_of_unapplied_limits(links: InputTable, shipments: InputTable, draft: Draft) -> None:
+    """A limit without its `max_`, and a shipment's figure that no limit meets."""
     figures = {key(name_and_unit(title)[0]) for title in shipments.extras}
     for title, cells in links.extras.items():
         name = name_and_unit(title)[0]
@@ -65,18 +69,27 @@ def _warn_of_unapplied_limits(links: InputTable, shipments: InputTable, draft: D
             continue
         alike = _LIMIT.search(key(title)) or (bare != name and key(bare) in figures)
         if alike and holds_figures(cells, Field(name), ""):
-            draft.findings.warn(
-                f"{links.place}: column {title!r} looks like a limit, and is not applied. To apply "
-                f"it, name it max_{bare} and give the shipments a column {bare}."
+            links.warn(
+                "limit-unused",
+                f"column {title!r} looks like a limit, and is not applied",
+                column=title,
+                remedy=Remedy(
+                    f"To apply it, give the shipments a column {bare}, and name it "
+                    f"max_{bare} or use ",
+                    read_as(f"max_{bare}", title),
+                    ".",
+                ),
             )
     limits = {key(name_and_unit(title)[0]) for title in links.extras}
     for title, cells in shipments.extras.items():
         name = name_and_unit(title)[0]
         told = limits & {key(name), key(f"max{name}")} or draft.columns.entry(shipments.kind, name)
         if _LIMIT.search(key(title)) and not told and holds_figures(cells, Field(name), ""):
-            draft.findings.warn(
-                f"{shipments.place}: column {title!r} meets no limit, since the links have no "
-                f"column max_{name}. Add one, or name it with --column max_{name}=HEADER."
+            shipments.warn(
+                "limit-unused",
+                f"column {title!r} meets no limit, since the links have no column max_{name}",
+                column=title,
+                remedy=Remedy("Add one, or name it with ", read_as(f"max_{name}"), "."),
             )
 
 
@@ -86,6 +99,8 @@ def columns_read(draft: Draft, settings: Settings) -> tuple[ColumnUse, ...]:
         order = [*table.kind, *table.headers]
         for name, header in sorted(table.headers.items(), key=lambda each: order.index(each[0])):
             unit = table.units.get(name) or _usual_unit(table, name, settings)
+            if name == "trains" and not stated_flow(unit).counts:
+                unit = f"trains {readable(unit)}"
             uses.append(ColumnUse(kind, str(header), name, readable(str(unit))))
         uses += [ColumnUse(kind, t, _role(table, t), own=True) for t in table.extras]
     return tuple(uses)

@@ -65,7 +65,7 @@ def test_capacity_and_volume_get_one_unit(tmp_path, capacity, volume, settings, 
         ("capacity (trains/day)", "tons"),
         ("capacity (对/日)", "volume"),
         ("capacity", "运量(万吨)"),
-        ("capacity (MT)", "volume (t)"),
+        ("capacity (wagons)", "volume (t)"),
     ],
 )
 def test_units_that_cannot_be_converted_are_refused(tmp_path, capacity, volume):
@@ -103,7 +103,7 @@ def test_a_mapped_column_displaces_the_one_with_the_fields_name(tmp_path):
 @pytest.mark.parametrize("title", ["capcity", "Capacty (t)", "residual_capacity_2025", "剩余能力"])
 def test_a_capacity_that_is_not_read_gets_a_warning(tmp_path, title):
     folder = write(tmp_path, links=retitled(LINKS, capacity=title))
-    assert f'--column "capacity={title}"' in said(load(folder), warning=True)
+    assert f"capacity={title}" in said(load(folder), warning=True)
     assert load(folder, columns={"capacity": title}).links["capacity"][2] == 12000
     assert not said(load(folder, columns={"capacity": ""}), warning=True)
 
@@ -177,7 +177,7 @@ def test_ids_go_before_names_and_vague_headers(tmp_path):
     ("files", "warning"),
     [
         ({"shipments": "year,from,to,tons\n2024,1,5,3\n2025,1,5,4"}, "holds 2024, 2025"),
-        ({"shipments": "from,to,tons,via\n1,5,3,3"}, '"route=via"'),
+        ({"shipments": "from,to,tons,via\n1,5,3,3"}, "route=via"),
         ({"links": "from,to,km,capacity\n1,2,1,0\n2,5,1,0", "shipments": None}, "closes 2 links"),
     ],
 )

@@ -252,7 +252,7 @@ def test_a_workbook_with_a_sheet_for_each_line(tmp_path):
 def test_numbered_stops_without_km_take_their_lengths_from_the_map(read):
     network = read("line,seq,station,lat,lon", "N,2,B,50.1,7", "N,1,A,50,7", "N,3,C,50.3,7")
     assert by_ends(network) == pytest.approx({"A B": 11.12, "B C": 22.24}, abs=0.01)
-    with pytest.raises(InputError, match="--unit-lengths"):
+    with pytest.raises(InputError, match="unit_lengths=True"):
         read("line,seq,station", "N,1,A", "N,2,B")
 
 

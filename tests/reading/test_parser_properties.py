@@ -10,11 +10,12 @@ import pytest
 from railflow import InputError, from_frames, load
 from railflow.formats.sheet import route_text
 from railflow.notation import units
+from railflow.notation.numbers import readings
+from railflow.notation.prices import Price, price
 from railflow.reading.route_syntax import PlainRoutes, route_stations
 from railflow.reading.schema import KINDS
 from railflow.reading.station_directory import Directory
 from railflow.reading.tabular.headers import claims, resembles
-from railflow.reading.tabular.numbers import readings
 
 SEEDS = pytest.mark.parametrize("seed", range(3))
 
@@ -80,7 +81,7 @@ def test_any_header_is_understood_or_not(seed):
             assert claims(kind, text).keys() <= kind.keys()
             assert resembles(kind, text, rng.choice(list(kind))) in (True, False)
         assert units.stated_flow(text).scale > 0
-        assert (units.price(text, by_km=True) or (1,))[0] > 0
+        assert (price(text, "km") or Price(1)).factor > 0
 
 
 @pytest.mark.parametrize("kind", KINDS, ids=str)

@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from railflow.model.remedy import Remedy
 from railflow.notation.spelling import key
 from railflow.reading.draft import Draft
 from railflow.reading.schema import LINKS
-from railflow.reading.tabular.table import InputTable
+from railflow.reading.tabular.table import InputTable, with_unit
 
 _SIDES = {
     "capacity": ("capacity_ab", "ab_capacity", "cap_ab", "ab_cap"),
@@ -40,10 +41,9 @@ def prepare(draft: Draft) -> None:
         "forward and -1 as backward"
     )
     if key(links.headers.get("length", "")) == "distance" and not links.units["length"]:
-        draft.findings.note(
-            f"{links.place}: distance is read as km. For the metres that AequilibraE writes, use "
-            '--column "length=distance (m)".'
-        )
+        in_metres = with_unit(links, "length", "m")
+        remedy = Remedy("For the metres that AequilibraE writes, use ", in_metres, ".")
+        links.note("unit-assumed", "distance is read as km", remedy=remedy)
 
 
 def _turn_round(links: InputTable, backward: np.ndarray, both_sides: bool) -> None:

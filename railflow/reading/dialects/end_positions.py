@@ -6,6 +6,7 @@ from railflow.formats.sheet import Sheet, objects
 from railflow.reading.draft import Draft
 from railflow.reading.line_tables.km_posts import as_numbers, implied_unit
 from railflow.reading.schema import LINKS, STATIONS
+from railflow.reading.tabular.sheet_to_table import MADE
 from railflow.reading.tabular.table import Field, InputTable
 
 _SIDES = {
@@ -50,7 +51,8 @@ def _add_stations(links: InputTable, draft: Draft) -> None:
             if station and not (station in rows and all(rows[station][1])):
                 rows[station] = row, cells
     header = "header", ["id", *_AXES]
-    sheet = Sheet.from_rows(links.place, [header, *rows.values()], delimiter=links.delimiter)
+    about = {"delimiter": links.delimiter, "facts": {MADE: True}}
+    sheet = Sheet.from_rows(links.place, [header, *rows.values()], **about)
     draft.add(STATIONS, sheet)
 
 

@@ -19,8 +19,9 @@ from railflow.reading import finding_tables
 from railflow.reading.dialects import gmns
 from railflow.reading.draft import Draft
 from railflow.reading.schema import LINKS, SHIPMENTS, STATIONS
+from railflow.reading.tabular.header_rows import TITLE_ROWS
 from railflow.reading.tabular.headers import read_header
-from railflow.reading.tabular.sheet_to_table import TITLE_ROWS, find_header
+from railflow.reading.tabular.sheet_to_table import find_header
 from railflow.reading.tabular.table import InputTable, TableKind
 from railflow.wording import some
 

@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from railflow.formats.sheet import Sheet, objects
+from railflow.model.remedy import Remedy
 from railflow.notation import units
 from railflow.notation.spelling import fold, key
+from railflow.reading.checks.stated_lengths import BESIDE_STRAIGHT_LINES, unit_that_fits
 from railflow.reading.coordinates import (
     great_circle,
     is_projected,
@@ -21,7 +23,7 @@ from railflow.reading.dialects.road_capacity import count_per_hour, multiply_by_
 from railflow.reading.draft import Draft
 from railflow.reading.schema import LINKS
 from railflow.reading.tabular.sheet_to_table import find_header
-from railflow.reading.tabular.table import InputTable
+from railflow.reading.tabular.table import InputTable, with_unit
 from railflow.wording import count, some
 
 
@@ -119,24 +121,31 @@ def _uses(text: str, groups: dict[str, str]) -> str:
 
 def _length_unit(links: InputTable, nodes: InputTable | None, facts: dict[str, str]) -> str:
     """`long_length`, unless the coordinates show that the lengths are in `short_length`."""
-    long, short = facts.get("long_lengt", ""), facts.get("short_leng", "")
+    long = facts.get("long_lengt", "")
+    short = facts.get("short_leng", "")
     if not long:
-        links.findings.note(
-            f"{links.place}: no config.csv gives the unit of length, so it is read as km. "
-            'For another, use --column "length=length (m)".'
+        links.note(
+            "unit-assumed",
+            "no config.csv gives the unit of length, so it is read as km",
+            remedy=Remedy("For another, use ", with_unit(links, "length", "m"), "."),
         )
-    long_km, short_km = units.kilometres(long), units.kilometres(short)
+    long_km = units.kilometres(long)
+    short_km = units.kilometres(short)
     if nodes is None or not long_km or not short_km or long_km < 100 * short_km:
         return long
-    x, y, ends = nodes.figure("x"), nodes.figure("y"), link_ends(links, nodes)
-    straight = great_circle(nodes.figure("lon"), nodes.figure("lat"), *ends) / short_km
+    x = nodes.figure("x")
+    y = nodes.figure("y")
+    ends = link_ends(links, nodes)
+    straight = great_circle(nodes.figure("lon"), nodes.figure("lat"), *ends)
     if "lon" not in nodes.figures and is_projected(x, y):  # in feet or metres, like short_length
-        straight = plane_distance(x, y, *ends)
-    if not 0.5 < typical_ratio(links.figure("length"), straight) < 2:
+        straight = plane_distance(x, y, *ends) * short_km
+    fitting = unit_that_fits(typical_ratio(links.figure("length"), straight), BESIDE_STRAIGHT_LINES)
+    if fitting is None or units.KM[fitting] != short_km:
         return long
-    links.findings.warn(
-        f"{links.place}: config.csv has long_length {long!r}, but the lengths match the nodes' "
-        f"coordinates only in short_length {short!r}, and were read so. "
-        f'To overrule that, use --column "length=length ({long})".'
+    links.warn(
+        "length-unit",
+        f"config.csv has long_length {long!r}, but the lengths match the nodes' "
+        f"coordinates only in short_length {short!r}, and were read so",
+        remedy=Remedy("To overrule that, use ", with_unit(links, "length", long), "."),
     )
     return short

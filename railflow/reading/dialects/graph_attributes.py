@@ -6,9 +6,11 @@ import pandas as pd
 
 from railflow.errors import InputError
 from railflow.formats.sheet import Sheet
+from railflow.model.remedy import Remedy
 from railflow.reading.draft import Draft
 from railflow.reading.network_toml import MEANINGS, TURN_RULES
 from railflow.reading.schema import LINKS, TURNS
+from railflow.reading.tabular.table import with_unit
 
 
 def fits(sheet: Sheet, draft: Draft) -> bool:
@@ -25,9 +27,15 @@ def read(sheet: Sheet, draft: Draft) -> None:
     links = draft.tables["links"]
     if "length" not in links.fields and (title := links.extra("weight")):
         links.adopt(title, LINKS["length"])
-        draft.findings.note(
-            f"{links.place}: there is no length, so {title!r} is read as km. If it is in another "
-            f'unit, use --column "length={title} (m)"; if it is no distance, add a length.'
+        links.note(
+            "unit-assumed",
+            f"there is no length, so {title!r} is read as km",
+            column=title,
+            remedy=Remedy(
+                "If it is in another unit, use ",
+                with_unit(links, "length", "m"),
+                "; if it is no distance, add a length.",
+            ),
         )
     elif "length" in links.fields and not links.units["length"] and _is_osmnx(sheet):
         links.units["length"] = "m"

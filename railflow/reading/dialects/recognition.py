@@ -16,7 +16,9 @@ from railflow.reading.dialects import (
 )
 from railflow.reading.draft import Draft
 from railflow.reading.schema import LINKS, SHIPMENTS, STATIONS
-from railflow.reading.tabular.sheet_to_table import TITLE_ROWS, find_header, interpret
+from railflow.reading.tabular.header_rows import TITLE_ROWS
+from railflow.reading.tabular.merged_cells import report_merged_amounts
+from railflow.reading.tabular.sheet_to_table import whole_header
 from railflow.reading.tabular.table import TableKind
 
 # Sheets that are no plain lists. The first that fits reads the sheet into the draft.
@@ -25,6 +27,7 @@ LAYOUTS = (
     ("links", tntp_rules.fits, tntp_rules.read),
     ("links", gis_layers.fits_lines, gis_layers.read_lines),
     ("links", gmns.fits, gmns.read),
+    ("links", matrix.holds_distances, matrix.refuse_distances),
     ("links", stops_as_links.fits, stops_as_links.read),
     ("stations", gis_layers.fits_points, gis_layers.read_points),
     ("shipments", matrix.fits, matrix.read),
@@ -42,6 +45,7 @@ CONVENTIONS = (
 
 
 def add_sheet(draft: Draft, kind: TableKind, sheet: Sheet) -> None:
+    """Read a sheet into the draft as this table, by the first layout that fits or as a list."""
     draft.failed.add(kind.name)
     with draft.findings.gathering():
         for name, fits, read in LAYOUTS:
@@ -51,17 +55,21 @@ def add_sheet(draft: Draft, kind: TableKind, sheet: Sheet) -> None:
         else:
             draft.add(kind, sheet)
         draft.failed.remove(kind.name)
+        report_merged_amounts(sheet, draft.tables[kind.name])
 
 
 def holds(draft: Draft, kind: TableKind, sheet: Sheet) -> int:
-    """How surely its content shows a sheet to be this table: 2 by its header, 1 by its layout."""
+    """How surely its content shows a sheet to be this table, from 3 down to 0 for not at all."""
     if _has_header(draft, kind, sheet):
+        return 3
+    layouts = (fits for name, fits, _ in LAYOUTS if name == kind.name)
+    if any(fits(sheet, draft) for fits in layouts if fits is not matrix.holds_distances):
         return 2
-    return int(any(name == kind.name and fits(sheet, draft) for name, fits, _ in LAYOUTS))
+    return 1 if kind is LINKS and whole_header(sheet, kind, draft).lacks == ["length"] else 0
 
 
 def _has_header(draft: Draft, kind: TableKind, sheet: Sheet) -> bool:
-    header = find_header(sheet, kind, draft)[1]
+    header = whole_header(sheet, kind, draft)
     if kind is not STATIONS or header.lacks:
         return not header.lacks
     others = _has_header(draft, LINKS, sheet) or holds(draft, SHIPMENTS, sheet)
@@ -70,11 +78,12 @@ def _has_header(draft: Draft, kind: TableKind, sheet: Sheet) -> bool:
     return len(header.columns) > 1 and named and not others
 
 
-def interpret_with_conventions(draft: Draft) -> None:
+def prepare_dialects(draft: Draft) -> None:
     for prepare in PREPARATIONS:
         prepare(draft)
-    interpret(draft.tables.values(), draft)
-    gis_layers.complete(draft)
+
+
+def apply_conventions(draft: Draft) -> None:
     for adapt in CONVENTIONS:
         with draft.findings.gathering():
             adapt(draft)

@@ -9,6 +9,7 @@ import pandas as pd
 from railflow.errors import InputError
 from railflow.formats.sheet import Number, Sheet, objects, quoted
 from railflow.model.routes import Array
+from railflow.notation.numbers import readings
 from railflow.notation.spelling import key
 from railflow.reading.draft import Draft
 from railflow.reading.line_tables.layout import layout
@@ -16,7 +17,7 @@ from railflow.reading.line_tables.sections import Section, sections
 from railflow.reading.line_tables.stops import Stops, read_stops
 from railflow.reading.schema import LINKS, STATIONS
 from railflow.reading.tabular.headers import read_header
-from railflow.reading.tabular.numbers import readings
+from railflow.reading.tabular.sheet_to_table import MADE
 from railflow.reading.tabular.table import InputTable, TableKind
 from railflow.wording import count, some
 
@@ -141,4 +142,4 @@ def _add(
     cells = np.vstack([objects(columns), np.column_stack([objects(c) for c in columns.values()])])
     widths = np.full(len(cells), cells.shape[1])
     labels = objects(["header", *stops.rows[rows]])
-    draft.add(kind, Sheet(stops.place, cells, labels, widths, stops.delimiter))
+    draft.add(kind, Sheet(stops.place, cells, labels, widths, stops.delimiter, facts={MADE: True}))

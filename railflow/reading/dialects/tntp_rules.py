@@ -5,12 +5,13 @@ import re
 import numpy as np
 
 from railflow.formats.sheet import Sheet, objects
+from railflow.model.remedy import Remedy
 from railflow.reading.coordinates import name_degrees
 from railflow.reading.dialects.road_capacity import count_per_hour, multiply_by_lanes
 from railflow.reading.draft import Draft
 from railflow.reading.schema import LINKS, STATIONS
-from railflow.reading.tabular.sheet_to_table import read_table
-from railflow.reading.tabular.table import InputTable
+from railflow.reading.tabular.sheet_to_table import MADE, read_table
+from railflow.reading.tabular.table import InputTable, read_as
 
 
 def fits(sheet: Sheet, draft: Draft) -> bool:
@@ -32,8 +33,10 @@ def adapt(draft: Draft) -> None:
     links.units["length"] = links.units["length"] or (unit[1] if unit else "")
     if not links.units["length"]:
         draft.findings.note(
-            f"{links.place} names no unit of length, so it is read as km. "
-            'For another, use --column "length=length (mi)".'
+            f"{links.place} names no unit of length, so it is read as km",
+            code="unit-assumed",
+            table="links",
+            remedy=Remedy("For another, use ", read_as("length", "length (mi)"), "."),
         )
     _capacity_as_the_header_says(draft, links)
     nodes = _all_nodes(draft, links)
@@ -66,5 +69,6 @@ def _all_nodes(draft: Draft, links: InputTable) -> InputTable:
     rows = [(0, list(columns)), *zip(listed.rows, zip(*columns.values(), strict=True), strict=True)]
     others = {*links.text("from"), *links.text("to")} - {"", *listed.text("id")}
     rows += [(0, [node]) for node in sorted(others, key=lambda node: (len(node), node))]
-    draft.tables["stations"] = read_table(Sheet.from_rows(listed.place, rows), STATIONS, draft)
+    sheet = Sheet.from_rows(listed.place, rows, facts={MADE: True})
+    draft.tables["stations"] = read_table(sheet, STATIONS, draft)
     return draft.tables["stations"]

@@ -7,6 +7,7 @@ from railflow.formats.sheet import Number, objects
 from railflow.model.remedy import Option, Remedy
 from railflow.model.routes import Array
 from railflow.notation import units
+from railflow.reading.checks.stated_lengths import BESIDE_SHAPES, unit_that_fits
 from railflow.reading.gis.points import unknown
 from railflow.reading.tabular.table import InputTable
 from railflow.wording import count, figure
@@ -60,11 +61,11 @@ def _settle_unit(links: InputTable, km_in_one: float) -> bool:
             remedy=Remedy(f"If {condition}, use ", option, "."),
         )
 
-    for unit in ("m", "ft"):
-        if 0.7 < km_in_one / (units.kilometres(unit) or 1) < 1.3:
-            links.units["length"] = unit
-            warn(f"is read in {unit}, to fit the shapes", "it is km", "km")
-    if 1.55 < km_in_one < 1.67:
+    unit = unit_that_fits(1 / km_in_one, BESIDE_SHAPES)
+    if unit in ("m", "ft"):
+        links.units["length"] = unit
+        warn(f"is read in {unit}, to fit the shapes", "it is km", "km")
+    if unit == "mi":
         warn("is read as km, but the shapes suggest miles", "so", "mi")
     in_degrees = 50 < km_in_one < 115
     if in_degrees:

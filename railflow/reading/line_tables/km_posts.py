@@ -4,8 +4,8 @@ import re
 
 from railflow.formats.sheet import Number
 from railflow.notation import units
+from railflow.notation.numbers import readings
 from railflow.notation.spelling import key
-from railflow.reading.tabular.numbers import readings
 from railflow.reading.tabular.table import DASHES
 
 _POST = re.compile(r"(?i:[a-z]{0,3}k|km)? ?(-?\d{1,5}(?:[.,]\d)?) ?[+＋] ?(-?\d{1,4}(?:[.,]\d+)?)")

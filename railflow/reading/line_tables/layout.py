@@ -10,8 +10,10 @@ from railflow.formats.sheet import Sheet
 from railflow.model.routes import Array
 from railflow.notation.spelling import key
 from railflow.reading.schema import LINKS
+from railflow.reading.tabular.header_rows import TITLE_ROWS
 from railflow.reading.tabular.headers import ColumnChoice, Header, read_header
-from railflow.reading.tabular.sheet_to_table import TITLE_ROWS, Reading, find_header
+from railflow.reading.tabular.reading import Reading
+from railflow.reading.tabular.sheet_to_table import find_header
 from railflow.reading.tabular.table import Field, TableKind
 
 # fmt: off

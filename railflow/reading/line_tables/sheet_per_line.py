@@ -6,7 +6,7 @@ from railflow.reading.finding_tables import name_rank
 from railflow.reading.line_tables.layout import layout
 from railflow.reading.schema import LINKS
 from railflow.reading.tabular.ids import numbered_apart
-from railflow.reading.tabular.sheet_to_table import Reading
+from railflow.reading.tabular.reading import Reading
 from railflow.reading.tabular.skipped_rows import TOTAL
 
 

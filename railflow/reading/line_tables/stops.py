@@ -7,14 +7,18 @@ import numpy as np
 import pandas as pd
 
 from railflow.formats.sheet import Sheet, objects, quoted
+from railflow.model.remedy import Remedy
 from railflow.model.routes import Array
+from railflow.notation import units
 from railflow.notation.spelling import fold, key
 from railflow.reading.line_tables.km_posts import as_numbers, implied_unit
 from railflow.reading.line_tables.layout import STOPS, Layout
-from railflow.reading.tabular.sheet_to_table import Reading, read_table
+from railflow.reading.tabular.measured import MeasuredColumn, km_in_unit, warn_of_mileage
+from railflow.reading.tabular.reading import Reading
+from railflow.reading.tabular.row_choice import filled_down
+from railflow.reading.tabular.sheet_to_table import read_table
 from railflow.reading.tabular.skipped_rows import SUBTOTAL
-from railflow.reading.tabular.table import DASHES, InputTable
-from railflow.reading.tabular.unit_labels import km_in_unit
+from railflow.reading.tabular.table import DASHES, InputTable, read_as
 
 _UP_OR_DOWN = re.compile(
     "[012]|up|down|[上下]行|(in|out|north|south|east|west)(bound|ward)?|[nsew]b?"
@@ -100,7 +104,9 @@ def _with_posts_as_numbers(sheet: Sheet, found: Layout) -> Sheet:
 def _kilometres(table: InputTable, measure: str) -> float:
     title = table.headers[measure]
     unit = table.units[measure] or implied_unit(title)
-    factor = km_in_unit(table, measure, unit)
+    factor = km_in_unit(MeasuredColumn(table, measure)) if table.units[measure] else units.KM[unit]
+    if unit == "km":
+        warn_of_mileage(table, measure)
     if factor != 1:
         table.findings.note(f"{table.place}: {title!r} was converted from {unit} to km")
     return factor
@@ -110,12 +116,12 @@ def _lines(table: InputTable, km: Array) -> Array:
     """The number of each row's line. A line that is listed once each way counts as two."""
     marks = pd.DataFrame({"line": np.zeros(len(table), int)})
     if name := next((name for name in ("train", "line") if name in table.fields), None):
-        table.fields[name] = _filled_down(table.fields[name])
+        table.fields[name] = filled_down(table.fields[name])
         marks["line"] = [fold(text) for text in table.fields[name]]
     title = table.extra("direction", "dir", "directionid", "richtung", "sens", "sentido", "方向")
     if title and _UP_OR_DOWN.fullmatch(key(next(filter(None, table.extras[title]), "none"))):
         table.extras[f"{title} of travel"] = cells = table.extras.pop(title)
-        marks["direction"] = _filled_down(cells)
+        marks["direction"] = filled_down(cells)
     line = marks.groupby(list(marks), sort=False).ngroup().to_numpy()
     counted = pd.Series(table.figure("sequence"))
     if counted.notna().all() and pd.DataFrame({"line": line, "at": counted}).duplicated().any():
@@ -124,11 +130,6 @@ def _lines(table: InputTable, km: Array) -> Array:
         starts = np.nan_to_num(km) == 0
         marks["run"] = np.cumsum(np.append(starts[:-1], False))
     return marks.groupby(list(marks), sort=False).ngroup().to_numpy()
-
-
-def _filled_down(cells: Array) -> Array:
-    """A merged cell has its text in its first row only."""
-    return cells[np.maximum.accumulate(np.where(cells != "", np.arange(len(cells)), 0))]
 
 
 def _turns(line: Array, km: Array) -> Array:
@@ -146,9 +147,12 @@ def _are_steps(table: InputTable, line: Array, km: Array) -> bool:
     long_enough = (np.bincount(line) > 2).sum()
     if 2 * len(set(line[_turns(line, km)])) <= long_enough:
         return False
-    table.findings.warn(
-        f"{table.place}: {title!r} goes up and down along the lines, so it is read as the "
-        f'distance from the row above. If it is cumulative, use --column "km={title}".'
+    table.warn(
+        "km-or-step",
+        f"{title!r} goes up and down along the lines, so it is read as the distance from the row "
+        "above",
+        column=title,
+        remedy=Remedy("If it is cumulative, use ", read_as("km", title), "."),
     )
     return True
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from railflow.formats.sheet import Date, Failed, objects
 from railflow.model.routes import Array
+from railflow.notation.numbers import readings
 from railflow.notation.spelling import BECAME_DATE
 from railflow.reading.tabular.column_checks import flag_or_blank, is_answer
-from railflow.reading.tabular.numbers import holds_figures, readings
+from railflow.reading.tabular.figures import holds_figures
 from railflow.reading.tabular.table import DASHES, Field, InputTable
 from railflow.wording import count
 
@@ -45,9 +46,12 @@ def blank_placeholders(table: InputTable, specified: frozenset[str]) -> None:
             continue
         which = np.array([text in words and type(text) is not Failed for text in cells], bool)
         if which.any():
-            table.findings.note(
-                f"{table.where(which)}: {table.headers[name]} {cells[which][0]!r} was read as "
-                f"blank ({count(int(which.sum()), 'cell')})"
+            table.note(
+                "placeholder",
+                f"{table.headers[name]} {cells[which][0]!r} was read as blank "
+                f"({count(int(which.sum()), 'cell')})",
+                rows=which,
+                column=table.headers[name],
             )
             cells[which] = ""
 

@@ -7,19 +7,25 @@ import numpy as np
 import pandas as pd
 
 from railflow.formats.sheet import objects
+from railflow.model.remedy import Remedy
 from railflow.model.routes import Array
 from railflow.notation.spelling import fold
-from railflow.reading.tabular.table import Field, InputTable
+from railflow.reading.tabular.table import Field, InputTable, read_as
 
-_YES = "true yes y t 1 x ✓ locked 是 ja wahr oui vrai si sí verdadero"
-_NO = "false no n f 0 - unlocked 否 nein falsch non faux falso"
+_YES = "true yes y t 1 x ✓ locked 是 ja wahr oui vrai si sí sim verdadero"
+_NO = "false no n f 0 - unlocked 否 nein falsch non não faux falso"
 _ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
 
 
 def amount(table: InputTable, column: Field) -> Array:
     """Figures that cannot be negative."""
-    name, values = column.name, table.figure(column.name)
-    table.fault(values < 0, name, "is negative. Type a figure of 0 or more.")
+    name = column.name
+    values = table.figure(name)
+    if name.startswith(("capacity", "max_")):  # many exports write -1 for no limit
+        advice = "Leave it blank for unlimited, or type the real figure."
+    else:
+        advice = "Type a figure of 0 or more."
+    table.fault(values < 0, name, f"is negative. {advice}", code="negative")
     table.fault(np.isfinite(values) & (values > 1e15), name, "is too large. Check its unit.")
     if column.required and not column.unless and name in table.fields:
         table.fault(table.text(name) == "", name, "is blank. Type a figure, or remove the row.")
@@ -33,14 +39,15 @@ def positive(table: InputTable, column: Field) -> Array:
     return np.where(zero, np.nan, amount(table, column))
 
 
-def choice(meanings: Mapping[str, Any], remedy: str) -> Callable[[InputTable, Field], Array]:
+def choice(meanings: Mapping[str, Any], advice: str) -> Callable[[InputTable, Field], Array]:
     """A check for a column of a few words, which are folded in `meanings`."""
 
     def check(table: InputTable, column: Field) -> Array:
         codes, texts = pd.factorize(table.text(column.name))
         unknown = np.array([bool(text) and fold(text) not in meanings for text in texts], bool)
-        ignore = f'To leave the column unread, use --column "{column.name}=".'
-        table.fault(unknown[codes], column.name, f"is not understood. {remedy} {ignore}")
+        unread = Remedy("To leave the column unread, use ", read_as(column.name, ""), ".")
+        what = f"is not understood. {advice}"
+        table.fault(unknown[codes], column.name, what, code="unknown-word", remedy=unread)
         values = [meanings.get(fold(text), column.default) for text in texts]
         return np.array(values, bool if isinstance(column.default, bool) else object)[codes]
 
@@ -52,6 +59,11 @@ flag_or_blank = choice(
     {word: str(answer).lower() for word, answer in _ANSWERS.items()} | {"-": ""},
     "Type true or false, or leave it blank.",
 )
+
+
+def answer(text: str) -> bool | None:
+    """True for a word for yes, False for one for no, and None for any other."""
+    return _ANSWERS.get(fold(text))
 
 
 def is_answer(text: str) -> bool:

@@ -2,18 +2,17 @@
 
 import difflib
 import re
-import unicodedata
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from railflow.errors import InputError, suggest
 from railflow.notation import units
+from railflow.notation.prices import price
 from railflow.notation.spelling import fold, key
-from railflow.reading.tabular.table import Field, TableKind
+from railflow.notation.units import split_unit
+from railflow.reading.tabular.table import Field, InputTable, TableKind
 
-_BRACKETS = re.compile(r"[(\[{【]([^()\[\]{}【】]*)[)\]}】]")
-_REMARK = re.compile(r"(19|20)\d\d|net|max|approx|optional|required|")
 _WITH_UNITS = ("length", "flow", "weight", "speed", "duration")
 _NO_LENGTHS = ("m", "cm", "mm", "ch", "yard", "yards")
 _LONGEST = 80  # letters; more are a sentence
@@ -40,13 +39,27 @@ class ColumnChoice:
                 # Other names may be those of limits, which only the tables can tell.
                 if name not in known and difflib.get_close_matches(name, known, cutoff=0.82):
                     remedy = suggest(name, known)
-                    raise InputError(f"there is no field {typed!r} to map a column to. {remedy}")
+                    problem = f"there is no field {typed!r} to map a column to. {remedy}"
+                    raise InputError(problem, code="no-such-field")
                 chosen = {old: text for old, text in chosen.items() if known.get(old) != name}
                 chosen[name] = str(header).strip()
         return cls(chosen)
 
     def entry(self, kind: TableKind, name: str) -> str | None:
         return next((each for each in (f"{kind}.{name}", name) if each in self.chosen), None)
+
+    def declines(self, kind: TableKind, name: str) -> bool:
+        """Has the user asked to leave this field unread?"""
+        entry = self.entry(kind, name)
+        return entry is not None and not self.chosen[entry]
+
+    def gives_unit(self, table: InputTable, name: str) -> bool:
+        """Has the user added a unit to this field's header? That overrules all else."""
+        entry = self.entry(table.kind, name)
+        if entry is None or name not in table.headers:
+            return False
+        wanted = fold(self.chosen[entry])
+        return wanted != fold(table.headers[name]) and wanted.startswith(fold(table.headers[name]))
 
 
 @dataclass
@@ -69,7 +82,32 @@ class Header:
 
 
 def read_header(kind: TableKind, row: Sequence[str], choice: ColumnChoice) -> Header:
+    """Give each field its column. The surest headers go first, and no column serves twice."""
     header = Header(kind)
+    names = list(kind)
+    for (rank, order), bids in sorted(_bids(header, row, choice).items()):
+        name = names[order]
+        free = [bid for bid in bids if rank == _CHOSEN or bid[0] not in header.columns.values()]
+        # Beside trains, a weight or an amount need not be the volume.
+        too_vague = rank >= _VAGUE and kind[name].unless in header.columns
+        if not free or name in header.columns or too_vague:
+            continue
+        if kind[name].measure == "length":  # of miles and km, the one that needs no conversion
+            free.sort(key=lambda bid: units.kilometres(bid[1]) != 1)
+        header.columns[name], header.units[name] = free[0]
+        header.rivals[name] = [column for column, _ in free[1:]]
+    for name, other in kind.stand_ins.items():
+        if name not in header.columns and other in header.columns:
+            header.columns[name] = header.columns.pop(other)
+    _settle_ends(header, choice)
+    return header
+
+
+def _bids(
+    header: Header, row: Sequence[str], choice: ColumnChoice
+) -> dict[tuple[int, int], list[tuple[int, str]]]:
+    """By a rank and a field's position: the columns that may be that field, with their units."""
+    kind = header.kind
     bids: dict[tuple[int, int], list[tuple[int, str]]] = defaultdict(list)
     for order, name in enumerate(kind):
         entry = choice.entry(kind, name)
@@ -80,26 +118,20 @@ def read_header(kind: TableKind, row: Sequence[str], choice: ColumnChoice) -> He
             continue
         for column, text in enumerate(row):
             if claim := claims(kind, text).get(name):
-                bids[claim[0], order].append((column, claim[1]))
-    ends, both = kind.ends, kind.both_ends
-    for (rank, order), found in sorted(bids.items()):
-        name = list(kind)[order]
-        free = [bid for bid in found if rank == _CHOSEN or bid[0] not in header.columns.values()]
-        # Beside trains, a weight or an amount need not be the volume.
-        too_vague = rank >= _VAGUE and kind[name].unless in header.columns
-        if free and name not in header.columns and not too_vague:
-            if kind[name].measure == "length":  # of miles and km, the one that needs no conversion
-                free.sort(key=lambda bid: units.kilometres(bid[1]) != 1)
-            header.columns[name], header.units[name] = free[0]
-            header.rivals[name] = [column for column, _ in free[1:]]
-    for name, other in kind.stand_ins.items():
-        if name not in header.columns and other in header.columns:
-            header.columns[name] = header.columns.pop(other)
-    if both in header.columns:
-        plain = set(ends) <= set(header.columns) and choice.entry(kind, both) not in header.entries
-        for name in [both] if plain else ends:
-            header.columns.pop(name, None)
-    return header
+                rank, unit = claim
+                bids[rank, order].append((column, unit))
+    return bids
+
+
+def _settle_ends(header: Header, choice: ColumnChoice) -> None:
+    """A column for each end goes before one for both, unless the user chose that one."""
+    kind = header.kind
+    if kind.both_ends not in header.columns:
+        return
+    is_chosen = choice.entry(kind, kind.both_ends) in header.entries
+    has_each = all(end in header.columns for end in kind.ends)
+    for name in [kind.both_ends] if has_each and not is_chosen else kind.ends:
+        header.columns.pop(name, None)
 
 
 def find_column(wanted: str, row: Sequence[str], measure: str) -> list[tuple[int, str]]:
@@ -114,18 +146,29 @@ def find_column(wanted: str, row: Sequence[str], measure: str) -> list[tuple[int
 
 
 def _unit_of(text: str, measure: str) -> str:
-    """The unit in a header that is not known otherwise, such as TARIF_MILES."""
+    """The unit in a header that is not known otherwise, such as TARIF_MILES or kt_2030."""
     stem, unit = split_unit(text)
-    words = re.split(r"[\s_/]+", stem)
-    tails = (" ".join(words[start:]) for start in range(len(words)))
-    return unit or next((tail for tail in tails if units.is_unit(measure, tail)), "")
+    words = [word for word in re.split(r"[\s_/]+", stem) if not re.fullmatch(r"20[1-9]\d", word)]
+    if measure == "cost":
+        return unit or _price_among(words)
+    for size in range(len(words), 0, -1):  # the longest run of words that is a unit
+        for start in range(len(words) - size, -1, -1):
+            run = " ".join(words[start : start + size])
+            is_last = start + size == len(words)
+            if units.is_unit(measure, run) and (is_last or len(run) > 1):
+                only_a_period = measure == "flow" and not units.stated_flow(unit).counts
+                return units.joined(run, unit) if not unit or only_a_period else unit
+    return unit
 
 
-def split_unit(text: str) -> tuple[str, str]:
-    """A header without its brackets, and the unit that they hold."""
-    text = unicodedata.normalize("NFKC", text)
-    notes = [note.strip() for note in _BRACKETS.findall(text) if not _REMARK.fullmatch(key(note))]
-    return _BRACKETS.sub(" ", text).strip(), " ".join(notes)
+def _price_among(words: list[str]) -> str:
+    """The words from one such as kEUR or cents on. They are checked when they are converted."""
+    for start, word in enumerate(words):
+        money = price(word) if len(word) > 1 else None
+        if money and (money.currency or money.factor != 1):
+            per = " ".join(words[start + 1 :]).removeprefix("per ")
+            return f"{word}/{per}" if per else word
+    return ""
 
 
 def claims(kind: TableKind, text: str) -> dict[str, tuple[int, str]]:
@@ -134,7 +177,8 @@ def claims(kind: TableKind, text: str) -> dict[str, tuple[int, str]]:
         return {}
     if text not in kind.claimed:
         stem, unit = split_unit(text)
-        word, found = units.unit_key(stem), {}
+        word = units.unit_key(stem)
+        found = {}
         for name, column in kind.items():
             if word in column.ranks:
                 # Among "length" and "length (mi)", the bare name is railflow's own column.
@@ -146,10 +190,12 @@ def claims(kind: TableKind, text: str) -> dict[str, tuple[int, str]]:
 
 
 def _with_unit(column: Field, word: str, unit: str) -> tuple[int, str] | None:
-    """Read length_km, annual_tons and miles."""
-    measure, period = column.measure, ""
+    """The rank and unit of a header that holds its unit, such as length_km or annual_tons."""
+    measure = column.measure
+    period = ""
     if measure == "flow" and (prefix := units.PERIOD_PREFIX.match(word)):
-        word, period = word[prefix.end() :], prefix[0]
+        period = prefix[0]
+        word = word.removeprefix(period)
     for synonym, rank in column.ranks.items():
         rest = word.removeprefix(synonym)
         if rest != word and (units.is_unit(measure, rest) or not rest):
@@ -176,15 +222,17 @@ def resembles(kind: TableKind, text: str, name: str) -> bool:
     word = key(split_unit(text)[0])
     if len(text) > _LONGEST or claims(kind, text).keys() - {name}:
         return False
-    hints, words = set(map(key, kind[name].hints.split())), map(key, re.split(r"[\W_]+", text))
-    if word in hints or (kind[name].measure == "flow" and hints.intersection(words)):
+    field = kind[name]
+    words = [key(each) for each in re.split(r"[\W_]+", text)]
+    hints = set(map(key, field.hints.split()))
+    if word in hints or (field.measure == "flow" and hints.intersection(words)):
         return True
-    if kind[name].version > 1:  # short and common words, which many headers hold
+    if field.version > 1:  # short and common words, which many headers hold
         return bool(difflib.get_close_matches(word, [key(name)], cutoff=0.87)) and word != "train"
-    close = [known for known, rank in kind[name].ranks.items() if rank < 2]
-    close = [known for known in close if len(known) > 3 or (len(known) > 1 and not known.isascii())]
-    parts = [word, *map(key, re.split(r"[\W_]+", text))]
-    if kind[name].measure in ("length", "flow") and any(known in word for known in close):
+    sure = [known for known, rank in field.ranks.items() if rank < 2]
+    sure = [known for known in sure if len(known) > 3 or (len(known) > 1 and not known.isascii())]
+    if field.measure not in ("length", "flow"):
+        return bool(difflib.get_close_matches(word, sure, n=1, cutoff=0.79))
+    if any(known in word for known in sure):
         return True
-    parts = parts if kind[name].measure in ("length", "flow") else parts[:1]
-    return any(difflib.get_close_matches(part, close, n=1, cutoff=0.79) for part in parts)
+    return any(difflib.get_close_matches(part, sure, n=1, cutoff=0.79) for part in [word, *words])

@@ -17,7 +17,7 @@ def report_repeated_ids(table: InputTable) -> None:
         return f"is also in row {first}. Give each row its own id, or remove the repeat."
 
     repeated = pd.Series(ids, dtype=object).duplicated().to_numpy() & (ids != "")
-    table.fault(repeated, "id", fault)
+    table.fault(repeated, "id", fault, code="repeated-id")
 
 
 def unique_ids(table: InputTable, defaults: Iterable[str]) -> list[str]:
@@ -40,7 +40,8 @@ def numbered_apart(names: Sequence[str], taken: Iterable[str] = ()) -> list[str]
     >>> numbered_apart(["A", "B", "A", "C"], taken=["A#1", "C"])
     ['A#2', 'B', 'A#3', 'C#1']
     """
-    uses, copies = Counter([*names, *taken]), Counter[str]()
+    uses = Counter([*names, *taken])
+    copies = Counter[str]()
     result = []
     for name in names:
         numbered = name

@@ -2,13 +2,13 @@
 
 from railflow.formats.sheet import Sheet, column_letters
 from railflow.model.remedy import Remedy
-from railflow.reading.tabular.numbers import readings
-from railflow.reading.tabular.table import Table
+from railflow.notation.numbers import readings
+from railflow.reading.tabular.table import InputTable
 
 _AMOUNTS = ("volume", "trains")
 
 
-def report_merged_amounts(sheet: Sheet, table: Table) -> None:
+def report_merged_amounts(sheet: Sheet, table: InputTable) -> None:
     """A capacity holds for each of its rows, but 900 t may be theirs together or each one's."""
     for merged in sheet.merged:
         rows = sheet.rows[merged.rows]
@@ -20,9 +20,11 @@ def report_merged_amounts(sheet: Sheet, table: Table) -> None:
         # A merged range is filled with one object, by which its field is known in any layout.
         fields = [name for name, cells in table.fields.items() if any(c is text for c in cells)]
         if any(name in _AMOUNTS for name in fields):
-            table.findings.problems.append(
+            table.findings.refuse(
                 f"{subject}, and may be the freight of these rows together or of each. Unmerge "
-                "it, and give each row its own figure."
+                "it, and give each row its own figure.",
+                code="merged-amount",
+                table=table.kind.name,
             )
         elif "length" in fields:
             table.findings.warn(

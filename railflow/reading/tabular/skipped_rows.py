@@ -6,9 +6,11 @@ import re
 import numpy as np
 
 from railflow.formats.sheet import objects, quoted
+from railflow.model.remedy import Remedy
 from railflow.model.routes import Array
-from railflow.reading.tabular.numbers import readings
+from railflow.notation.numbers import readings
 from railflow.reading.tabular.table import InputTable
+from railflow.wording import figure
 
 _TOTAL = r"((grand |sub-? ?)?totals?|sum|summe|gesamt|insgesamt|ergebnis|[合总小共] ?计|总和|汇总)"
 TOTAL = re.compile(rf"{_TOTAL} ?([:：]|[(（].*[)）])?", re.IGNORECASE)
@@ -22,16 +24,17 @@ def rows_to_skip(table: InputTable, titles: list[str], body: Array, data: Array)
     repeats = body[:, 0] == titles[0]
     repeats[repeats] = (body[repeats] == objects(titles)).all(axis=1)
     rules = _rules(table, body)
-    totals, notes = np.zeros((2, len(table)), bool)
+    totals = np.zeros(len(table), bool)
+    notes = np.zeros(len(table), bool)
     if not _one_cell_will_do(table):
         totals, notes = _totals_and_notes(table, body, data & ~rules & ~repeats)
         _warn_of_commented_rows(table, body[:, 0], data & ~notes)
     for which, what in ((repeats, "a repeat of the header"), (totals, "a total")):
         if which.any():
-            table.findings.note(f"{table.where(which)}: skipped as {what}")
+            table.note("rows-skipped", f"skipped as {what}", rows=which)
     if notes.any():
         text = next(text for text in body[notes][0] if text)
-        table.findings.warn(f"{table.where(notes)}: skipped as a note ({quoted(text)})")
+        table.warn("rows-skipped", f"skipped as a note ({quoted(text)})", rows=notes)
     return repeats | rules | totals | notes
 
 
@@ -50,6 +53,7 @@ def _rules(table: InputTable, body: Array) -> Array:
 
 
 def _totals_and_notes(table: InputTable, body: Array, data: Array) -> tuple[Array, Array]:
+    """Which rows are totals, and which are notes. Either lacks its stations or its figure."""
     kind = table.kind
     places = [table.fields[name] for name in (*kind.ends, kind.both_ends) if name in table.fields]
     if not places:
@@ -75,14 +79,57 @@ def _totals_and_notes(table: InputTable, body: Array, data: Array) -> tuple[Arra
         foot = rest[-1]
         if not any(cells[foot] for cells in places) or TOTAL.fullmatch(body[foot, 0]):
             totals[foot] = _adds_up(main[rest])
+    if totals.any() and main is not places[0]:
+        _warn_of_wrong_totals(table, body, main, totals, data & ~totals & ~notes)
     return totals, notes
 
 
+def _warn_of_wrong_totals(
+    table: InputTable, body: Array, figures: Array, totals: Array, parts: Array
+) -> None:
+    """A total that is not the sum of its parts shows that rows are missing, doubled or misread.
+
+    Its parts may be all rows, or those up to the total before or after it. One with a label such
+    as "Total coal" may be of any rows, and is not checked.
+    """
+    found = [readings(text) for text in figures]
+    running_sums = {
+        mark: np.append(0, np.cumsum(np.where(parts, [each.get(mark, 0) for each in found], 0)))
+        for mark in ".,"
+    }
+    bounds = [0, *np.flatnonzero(totals).tolist(), len(table)]
+    for before, row, after in zip(bounds, bounds[1:], bounds[2:], strict=False):
+        if not found[row] or not any(map(TOTAL.fullmatch, body[row])):
+            continue
+        spans = [(0, len(table)), (0, row), (before, row), (row, after)]
+        if not any(
+            is_sum(total, running_sums[mark][end] - running_sums[mark][start], end - start)
+            for mark, total in found[row].items()
+            for start, end in spans
+        ):
+            added = running_sums[next(iter(found[row]))][-1]
+            table.warn(
+                "wrong-total",
+                f"the total is {figures[row]}, but the rows add up to {figure(added)}",
+                rows=np.arange(len(table)) == row,
+                remedy=Remedy("Check that no row is missing or there twice."),
+            )
+            return
+
+
+def is_sum(total: float, added: float, parts: int) -> bool:
+    """Is a stated total the sum of so many parts, each of which may have been rounded?"""
+    rounding = min(0.5 * (parts + 1), 0.02 * abs(total))
+    return math.isclose(total, added, rel_tol=1e-3, abs_tol=rounding)
+
+
 def _totals_and_notes_without_ends(body: Array, data: Array) -> tuple[Array, Array]:
-    totals, notes = np.zeros((2, len(body)), bool)
+    totals = np.zeros(len(body), bool)
+    notes = np.zeros(len(body), bool)
     last = np.flatnonzero((body != "").sum(axis=1) > 1).max(initial=-1)
     for index in np.flatnonzero(data):
-        label, *others = filled = [text for text in body[index] if text]
+        filled = [text for text in body[index] if text]
+        label, *others = filled
         totals[index] = bool(TOTAL.fullmatch(label)) and all(map(readings, others))
         notes[index] = not totals[index] and _is_note(filled, below=index > last)
     return totals, notes
@@ -113,7 +160,9 @@ def _is_note(filled: list[str], below: bool) -> bool:
 def _warn_of_commented_rows(table: InputTable, firsts: Array, data: Array) -> None:
     marked = np.array([text.startswith("#") and _is_comment(text) for text in firsts], bool) & data
     if 0 < marked.sum() < data.sum():
-        table.findings.warn(
-            f"{table.where(marked)}: {quoted(firsts[marked][0])} starts with #, but is a full "
-            "row and is read. To leave a row out, delete it."
+        table.warn(
+            "commented-row",
+            f"{quoted(firsts[marked][0])} starts with #, but is a full row and is read",
+            rows=marked,
+            remedy=Remedy("To leave a row out, delete it."),
         )

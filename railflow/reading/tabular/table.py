@@ -4,17 +4,24 @@ import copy
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import numpy as np
 
-from railflow.errors import Findings
+from railflow.errors import Details, Findings, InputError
 from railflow.formats.sheet import quoted
+from railflow.model.remedy import Option, Remedy
 from railflow.model.routes import Array
+from railflow.notation import units
 from railflow.notation.spelling import key
 
 MOST_ROWS = 8  # named for one kind of fault
 DASHES = frozenset({"-", "--", "–", "—", "－", "/"})
+
+
+def read_as(name: str, header: str = "HEADER") -> Option:
+    """The option that reads a column as a field. A blank header leaves the field unread."""
+    return Option("columns", str(header), key=name)
 
 
 @dataclass(frozen=True)
@@ -41,6 +48,7 @@ class Field:
 
     @cached_property
     def ranks(self) -> dict[str, int]:
+        """For the key of each header that means this field, how surely it does: 0 is best."""
         tiers = list(enumerate([self.name, self.spellings, *self.vague.split("|")]))
         return {key(word): rank for rank, words in reversed(tiers) for word in words.split()}
 
@@ -68,6 +76,11 @@ class TableKind(dict[str, Field]):
     def __str__(self) -> str:
         return self.name
 
+    @property
+    def stands_for(self) -> str:
+        """The table as the user knows it: a list of stops stands for the links."""
+        return "links" if self.name == "stops" else self.name
+
     def having(self, columns: Iterable[Field]) -> "TableKind":
         """The same kind of table with other columns."""
         kind = copy.copy(self)
@@ -83,8 +96,22 @@ class TableKind(dict[str, Field]):
         return self.having(self[name] for name in self if name not in names)
 
 
+class About(TypedDict, total=False):
+    """What a finding in a table is about, and what to do."""
+
+    rows: Array  # for each row: is it meant?
+    column: str  # the header as it was typed
+    remedy: Remedy | None
+
+
 @dataclass(eq=False)
 class InputTable:
+    """A table on its way from cells to checked figures. `build.build` lists the steps.
+
+    `fields`, `figures`, `headers` and `units` are by the name of a field, and `extras` and `roles`
+    by the header of a column that is no field.
+    """
+
     kind: TableKind
     place: str
     rows: Array  # as a spreadsheet shows them
@@ -95,6 +122,7 @@ class InputTable:
     units: dict[str, str] = field(default_factory=dict)
     extras: dict[str, Array] = field(default_factory=dict)  # the user's own columns
     roles: dict[str, str] = field(default_factory=dict)  # of those that were consulted
+    labelled: set[str] = field(default_factory=set)  # the fields that a column of units applies to
     delimiter: str = ""  # these three are the sheet's
     dialect: str = ""
     facts: Mapping[str, Any] = field(default_factory=dict)
@@ -136,11 +164,14 @@ class InputTable:
     def adopt(self, title: str, column: Field, unit: str = "") -> None:
         """Read one of the user's own columns as this one, before the table is interpreted."""
         self.kind = self.kind.plus(column)
-        self.fields[column.name], self.headers[column.name] = self.extras.pop(title), title
-        self.units[column.name] = unit or self.units.get(title, "")
+        self.fields[column.name] = self.extras.pop(title)
+        self.headers[column.name] = title
+        self.units[column.name] = units.joined(unit, self.units.get(title, ""))
         self.figures.pop(column.name, None)
 
     def take(self, which: Array) -> "InputTable":
+        """The table with only these rows."""
+
         def rows_of(columns: dict[str, Array]) -> dict[str, Array]:
             return {name: values[which] for name, values in columns.items()}
 
@@ -159,24 +190,77 @@ class InputTable:
             for known in parts:
                 known.update({new: known.pop(old) for old, new in names.items() if old in known})
 
-    def fault(self, which: Array, name: str, what: str | Callable[[int], str]) -> None:
+    def fault(
+        self,
+        which: Array,
+        name: str,
+        what: str | Callable[[int], str],
+        *,
+        code: str = "bad-value",
+        remedy: Remedy | None = None,
+    ) -> None:
         """Report the rows where `which` holds, as: file, row 7: length '-3' `what`."""
         found = np.flatnonzero(which).tolist()
+        header = self.headers.get(name, name)
+        if remedy is None and name in self.kind and self.kind[name].version > 1:
+            unread = read_as(f"{self.kind}.{name}", "")
+            remedy = Remedy("If the column is your own, use ", unread, ".")
         for index in found[:MOST_ROWS]:
             value = self.fields[name][index] if name in self.fields else ""
-            subject = f"{self.headers.get(name, name)} {quoted(value) if value else ''}".strip()
+            subject = f"{header} {quoted(value)}" if value else header
             text = what if isinstance(what, str) else what(index)
-            if name in self.kind and self.kind[name].version > 1:
-                text += f' If the column is your own, use --column "{self.kind}.{name}=".'
             self.findings.refuse(
-                f"{self.place}, row {self.rows[index]}: {subject} {text}", table=self.kind.name
+                f"{self.place}, row {self.rows[index]}: {subject} {text}",
+                **self._details(code, self.rows[index], header, remedy),
             )
         if len(found) > MOST_ROWS:
-            rest = f"{len(found) - MOST_ROWS:,} more"
-            self.findings.refuse(f"{self.place}: the same for {name} in {rest} rows.")
+            rest = len(found) - MOST_ROWS
+            self.refuse(code, f"the same for {name} in {rest:,} more rows.", column=header)
+
+    def note(self, code: str, text: str, **about: Unpack[About]) -> None:
+        """Say how this table was read."""
+        placed, details = self._placed(code, text, about)
+        self.findings.note(placed, **details)
+
+    def warn(self, code: str, text: str, **about: Unpack[About]) -> None:
+        """Say that something in this table is probably wrong."""
+        placed, details = self._placed(code, text, about)
+        self.findings.warn(placed, **details)
+
+    def refuse(self, code: str, text: str, **about: Unpack[About]) -> None:
+        """Say that something in this table cannot be used, and go on."""
+        placed, details = self._placed(code, text, about)
+        self.findings.refuse(placed, **details)
+
+    def error(self, code: str, text: str, **about: Unpack[About]) -> InputError:
+        """The error to raise where a step cannot go on."""
+        placed, details = self._placed(code, text, about)
+        return InputError(placed, **details)
 
     def where(self, which: Array) -> str:
         """The file and the first rows where `which` holds."""
         rows = list(dict.fromkeys(self.rows[which].tolist()))
+        noun = "rows" if len(rows) > 1 else "row"
         listed = ", ".join(map(str, rows[:3])) + (", ..." if len(rows) > 3 else "")
-        return f"{self.place}, row{'s' * (len(rows) > 1)} {listed}"
+        return f"{self.place}, {noun} {listed}"
+
+    def _placed(self, code: str, text: str, about: About) -> tuple[str, Details]:
+        place = self.place
+        row = None
+        if "rows" in about and about["rows"].any():
+            place = self.where(about["rows"])
+            row = self.rows[about["rows"]][0]
+        details = self._details(code, row, about.get("column", ""), about.get("remedy"))
+        return f"{place}: {text}", details
+
+    def _details(self, code: str, row: object, column: str, remedy: Remedy | None) -> Details:
+        number = int(row) if isinstance(row, int | np.integer) else None  # a frame's may be text
+        return Details(
+            code=code, table=self.kind.name, row=number, column=str(column), remedy=remedy
+        )
+
+
+def with_unit(table: InputTable, name: str, unit: str = "") -> Option:
+    """The option that names the unit of a field. Without one, it shows railflow's own."""
+    usual = {"length": "km", "flow": "t", "weight": "t"}.get(table.kind[name].measure, "UNIT")
+    return read_as(name, f"{table.headers[name]} ({unit or usual})")

@@ -11,7 +11,7 @@ from railflow.errors import Findings
 from railflow.formats.sheet import Number, objects
 from railflow.notation import units
 from railflow.notation.spelling import key
-from railflow.reading.tabular.numbers import read_figures
+from railflow.reading.tabular.figures import read_figures
 from railflow.reading.tabular.table import DASHES, Field, InputTable, TableKind
 
 AMOUNTS = ("cut", "gain", "capacity")

@@ -50,6 +50,7 @@ class Listing:
     findings: Findings = field(default_factory=Findings)
     headers: dict[str, str] = field(default_factory=dict)  # of a table, for each field
     unused: list[str] = field(default_factory=list)  # its other headers
+    conditions_met: list[str] = field(default_factory=list)  # by which its rows were chosen
 
     def scenario(self, network: Network | None = None, *, skip_unusable: bool = False) -> Scenario:
         """The events. With a network, their places and units are checked too."""

@@ -12,13 +12,13 @@ from railflow.errors import Findings
 from railflow.events.kinds import KINDS
 from railflow.formats.sheet import Date, quoted
 from railflow.notation.spelling import BECAME_DATE, fold, key
-from railflow.reading.load import load_table
 from railflow.reading.station_directory import ARROW
 from railflow.reading.tabular.table import DASHES, InputTable
 from railflow.reading.works.date_cells import read_dates
 from railflow.reading.works.figure_cells import AMOUNTS, Figure, read_numbers
 from railflow.reading.works.listing import Entry, Listing
 from railflow.reading.works.unclear_headers import settle_columns
+from railflow.reading.works.works_file import load_works_table
 from railflow.reading.works.works_schema import DATES, KIND_WORDS, LISTS, OF_NEW_LINES, WORKS
 from railflow.wording import some
 
@@ -27,9 +27,9 @@ _AREA = re.compile(r"\.((geo)?json|shp|gpkg|zip|km[lz])\b|POLYGON\s*[ZM]*\s*\(",
 
 
 def read_works(path: Path, **options: Any) -> Listing:
-    """Read a works table, with the options of `load_table`."""
+    """Read a works table, with the options of `load_works_table`."""
     findings = Findings()
-    table = load_table(path, WORKS, findings, **options)
+    table, reading = load_works_table(path, findings, **options)
     _keep_own_area(table)
     headers = dict(table.headers)
     chosen = options.get("columns", {})
@@ -43,7 +43,8 @@ def read_works(path: Path, **options: Any) -> Listing:
     entries = [_entry(table, index, parsed).with_area(path) for index in range(len(table))]
     if not entries:
         findings.refuse(f"{table.place}: there is no event. Add a row for each work.")
-    return Listing(path.stem, path, entries, findings, headers, [*table.extras])
+    met = [str(condition) for condition in reading.rows.used]
+    return Listing(path.stem, path, entries, findings, headers, [*table.extras], met)
 
 
 def _keep_own_area(table: InputTable) -> None:

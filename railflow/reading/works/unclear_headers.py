@@ -4,7 +4,8 @@ import re
 from collections.abc import Container, Iterable
 
 from railflow.notation.spelling import key
-from railflow.reading.tabular.headers import claims, split_unit
+from railflow.notation.units import split_unit
+from railflow.reading.tabular.headers import claims
 from railflow.reading.tabular.table import InputTable
 from railflow.reading.works.date_cells import date_readings
 from railflow.reading.works.works_schema import DATES, KIND_WORDS, OF_NEW_LINES, WORKS

@@ -1,51 +1,25 @@
-"""Numbers as people write them: 1,234.5 and 1.234,5 and 1 234,5."""
+"""From the cells of a column to its figures, with one decimal mark for all of them."""
 
 import math
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 import numpy as np
 import pandas as pd
 
 from railflow.formats.sheet import Failed, Number
+from railflow.model.remedy import Option, Remedy
 from railflow.model.routes import Array
 from railflow.notation import units
+from railflow.notation.numbers import Readings, readings
+from railflow.notation.prices import currency_code
 from railflow.notation.spelling import BECAME_DATE, key, looks_like_date
-from railflow.reading.tabular.table import DASHES, Field, InputTable
+from railflow.reading.tabular.table import DASHES, About, Field, InputTable
 
 UNLIMITED = {"inf", "+inf", "infinity", "infinite", "unlimited", "no limit", "∞", "不限", "无限"}
-_PATTERNS = {
-    mark: re.compile(
-        rf"[-+]?((\d+|[1-9]\d{{0,2}}({group}\d{{3}})+|[1-9]\d?({group}\d\d)+{group}\d{{3}})"
-        rf"({point}\d*)?|{point}\d+)([eE][-+]?\d+)?",
-        re.ASCII,
-    )
-    for mark, point, group in ((".", r"\.", "[, '’_]"), (",", ",", "[. '’_]"))
-}
-_PLAIN = re.compile(r"(?![1-9]\d?\d?.\d{3}$)\d+([.,])\d+", re.ASCII)  # the usual case, for speed
 _MONEY = re.compile(r"^([$€£¥]|CNY|RMB|EUR|USD) ?| ?([$€£¥元]|CNY|RMB|EUR|USD)$")
 _WITH_UNIT = re.compile(r"(.*\d) ?([^\d\s.,].*)")
-
-Readings = dict[str, float]  # the value under each decimal mark that gives one
-
-
-def readings(text: str) -> Readings:
-    """What a text can mean.
-
-    >>> readings("1,234"), readings("1.234,5")
-    ({'.': 1234.0, ',': 1.234}, {',': 1234.5})
-    """
-    if plain := _PLAIN.fullmatch(text):
-        return {plain[1]: float(text.replace(",", "."))}
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).replace("−", "-")
-    found = {}
-    for mark, pattern in _PATTERNS.items():
-        if pattern.fullmatch(text):
-            found[mark] = float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))
-    return found
 
 
 def read_figures(tables: Collection[InputTable], decimal: str | None) -> None:
@@ -66,6 +40,7 @@ def read_figures(tables: Collection[InputTable], decimal: str | None) -> None:
 
 
 def _votes(found: dict[str, Readings]) -> Counter[str]:
+    """For each decimal mark, how many texts can only be read with it."""
     return Counter(mark for each in found.values() if len(each) == 1 for mark in each)
 
 
@@ -75,6 +50,7 @@ def _fill_figures(
     decimal: str | None,
     elsewhere: set[str],
 ) -> None:
+    """`known` has the readings of each text by field, and `elsewhere` other columns' marks."""
     votes = {name: _votes(found) for name, found in known.items()}
     for name, found in known.items():
         cells = table.fields[name]
@@ -91,6 +67,8 @@ def _fill_figures(
         figures[stored] = cells[stored].astype(float)
         table.figures[name] = figures
         _report_non_numbers(table, name, found)
+        if table.kind[name].measure == "cost":
+            _report_mixed_currencies(table, name, found)
 
 
 def holds_figures(cells: Array, column: Field, unit: str) -> bool:
@@ -105,6 +83,7 @@ def _is_ceiling(name: str) -> bool:
 
 
 def _column_readings(table: InputTable, name: str) -> dict[str, Readings]:
+    """What each text of a column can mean. Cells that were stored as numbers are not in doubt."""
     found = {}
     for text in set(table.fields[name][~table.cells_of_type(name, Number)].tolist()) - {""}:
         if text.isascii() and text.isdigit():
@@ -155,36 +134,58 @@ def _settle(table: InputTable, name: str, doubtful: set[str], others: set[str]) 
     """Choose the mark for a column that holds only figures such as 1,234 or 1.234."""
     cells = table.fields[name]
     first = next(i for i, text in enumerate(cells) if text in doubtful and type(text) is not Number)
-    text, points = cells[first], not any("," in each for each in doubtful)
+    text = cells[first]
     values = _column_readings(table.take(np.array([first])), name)[text]
-    place = f"{table.place}, row {table.rows[first]}: {table.headers[name]} {text!r}"
-    setting = "--decimal . or --decimal , (or decimal in network.toml)"
+    header = table.headers[name]
+    row = np.arange(len(table)) == first
+
+    def about(lead: str) -> About:
+        either = Option("decimal", "."), " or ", Option("decimal", ",")
+        return About(
+            rows=row, column=header, remedy=Remedy(lead, *either, " (or decimal in network.toml).")
+        )
+
     if len(others) == 1:
         (mark,) = others
         if mark not in text:
-            table.findings.note(
-                f"{place} was read as {values[mark]:g}, since other figures have the decimal mark "
-                f"{mark!r}. If that is wrong, use {setting}."
+            table.note(
+                "decimal-mark",
+                f"{header} {text!r} was read as {values[mark]:g}, since other figures have the "
+                f"decimal mark {mark!r}",
+                **about("If that is wrong, use "),
             )
         return mark
-    if points and table.delimiter != ";":
-        if table.delimiter != ",":
-            table.findings.warn(
-                f"{place} was read as {values['.']:g}, not as {values[',']:g}. "
-                f"Settle it with {setting}."
-            )
-        return "."
-    table.findings.refuse(
-        f"{place} can mean {values['.']:g} or {values[',']:g}, and nothing else in the column "
-        f"decides it. Name the decimal mark with {setting}.",
-        code="decimal-mark",
-        table=table.kind.name,
-    )
+    if table.delimiter == ";" or any("," in each for each in doubtful):
+        table.refuse(
+            "decimal-mark",
+            f"{header} {text!r} can mean {values['.']:g} or {values[',']:g}, and nothing else in "
+            "the column decides it",
+            **about("Name the decimal mark with "),
+        )
+    elif table.delimiter != ",":
+        table.warn(
+            "decimal-mark",
+            f"{header} {text!r} was read as {values['.']:g}, not as {values[',']:g}",
+            **about("Settle it with "),
+        )
     return "."
 
 
+def _report_mixed_currencies(table: InputTable, name: str, texts: Iterable[str]) -> None:
+    signs = {found[0].strip() for text in texts if (found := _MONEY.search(text))}
+    if len({currency_code(sign) or sign for sign in signs} - {"¥"}) > 1:
+        table.refuse(
+            "mixed-currencies",
+            f"{table.headers[name]!r} has figures in {' and '.join(sorted(signs))}",
+            column=table.headers[name],
+            remedy=Remedy("Convert them to one currency."),
+        )
+
+
 def _report_non_numbers(table: InputTable, name: str, found: dict[str, Readings]) -> None:
-    cells, values = table.fields[name], table.figures[name]
+    """Report the cells that are neither blank nor a figure, and make them NaN."""
+    cells = table.fields[name]
+    values = table.figures[name]
 
     def what(index: int) -> str:
         text = cells[index]
@@ -203,5 +204,5 @@ def _report_non_numbers(table: InputTable, name: str, found: dict[str, Readings]
     unlimited = np.isposinf(values) & _is_ceiling(name)
     faulty = ~np.isfinite(values) & ~unlimited & ~table.cells_of_type(name, Failed)
     faulty[faulty] = [text not in blanks for text in cells[faulty]]
-    table.fault(faulty, name, what)
+    table.fault(faulty, name, what, code="not-a-number")
     values[faulty] = np.nan
