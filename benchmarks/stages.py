@@ -1,64 +1,116 @@
-"""What each stage of the search is worth: a handful of cases with that stage switched off.
+"""What each stage of the search is worth: cases solved with and without it, over several seeds.
 
-    python benchmarks/stages.py [STAGE ...] [--only PATTERN ...] [--cases DIR]
+    python benchmarks/stages.py [--only PATTERN ...] [--stages STAGE ...] [--seeds N] [--cases DIR]
 
-The stages are listed in without_stage.py; `a+b` switches off both. A cell is the objective, the
-proven gap and the seconds of the whole process.
+Each case is loaded once and solved in this process. A row gives the mean and the range of the
+objective over the seeds, the mean proven gap, and the mean CPU seconds.
 """
 
 import argparse
-import sys
-from dataclasses import replace
+import statistics
+import time
+from dataclasses import dataclass, replace
 from fnmatch import fnmatch
+from typing import Any
 
-from harness import HERE, Run, figure, row, table
+from harness import HERE, figure, row, table
 from instances import FAMILIES, Instance, Library, add_cases_option, open_library
-from without_stage import STAGES
 
-FOR_LARGE = "warm-up", "balancing-and-smoothing"
-PUBLIC = "random15_45_1_1000_1_1", "grid_110_100_10_0"
+import railflow
+from railflow.solver import parameters
+from railflow.solver.parameters import Parameters
+from railflow.solver.parameters.search import STAGES
+
+DEFAULTS = parameters.DEFAULTS
+FOR_LARGE_LPS = "warm-up", "balancing", "smoothing"
+NO_DEADLINE = {"patience": "normal", "time_limit": 3600}
 
 
-def cases(library: Library, large: bool) -> list[Instance]:
+@dataclass(frozen=True)
+class Case:
+    name: str
+    instance: Instance
+    options: dict[str, Any]
+    stages: tuple[str, ...] = STAGES
+
+
+def cases(library: Library) -> list[Case]:
+    """Small packing problems would spend any time on a proof, so they get a limit."""
     public = {each.name: each for family in FAMILIES for each in library.public(family)}
-    if large:
-        return [library.germany(200_000, "twenty-cuts"), public["planar2500"]]
-    paper, task = HERE.parent / "networks/paper-hsr", "event hsr --link 2-5 --gain 20000000"
-    one_link = Instance("FAP-1", paper, [*task.split(), "--cost=distance"], scratch=library.scratch)
-    national = [library.germany(2000, each) for each in ("one-cut", "five-cuts")]
-    chosen = [*national, *(public[name] for name in PUBLIC), one_link]
-    return [*(replace(each, limit=5) for each in chosen), public["grid_240_3_2_0"]]
+    coal = HERE.parent / "networks/north-china-coal"
+    changes = Instance("", coal, ("run", coal / "several-changes.toml"), scratch=library.scratch)
+    national = library.germany(200_000, "five-cuts")
+    return [
+        *(
+            Case(f"Germany 2,000 {scenario}", library.germany(2000, scenario), NO_DEADLINE)
+            for scenario in ("one-cut", "five-cuts", "mixed")
+        ),
+        Case("coal several-changes", changes, NO_DEADLINE),
+        Case("planar150", public["planar150"], NO_DEADLINE),
+        Case("grid_110_100_10_0", public["grid_110_100_10_0"], NO_DEADLINE),
+        Case("grid_240_3_2_0", public["grid_240_3_2_0"], NO_DEADLINE),
+        Case("random15_45_1_1000_1_1", public["random15_45_1_1000_1_1"], {"time_limit": 3}),
+        Case("Germany 200,000 five-cuts", national, {"gap": 0.001}, FOR_LARGE_LPS),
+    ]
 
 
-def cell(found: Run) -> str:
-    plan = found.result
-    return f"{figure(plan['objective'])}, {figure(plan['gap'], '.2%')}, {found.seconds:.1f} s"
+def without(stage: str) -> Parameters:
+    if stage == "warm-up":
+        return replace(DEFAULTS, warm_up=replace(DEFAULTS.warm_up, sweeps=0))
+    if stage == "balancing":
+        rounds = replace(DEFAULTS.column_generation, balancing_rounds=0)
+        return replace(DEFAULTS, column_generation=rounds)
+    if stage == "smoothing":  # and with it the two that prepare it
+        simplex = replace(DEFAULTS.master, simplex_items=10**9, simplex_work=10**15)
+        return replace(DEFAULTS, master=simplex)
+    return replace(DEFAULTS, search=replace(DEFAULTS.search, without=frozenset([stage])))
 
 
-def compare(stages: list[str], instances: list[Instance]) -> None:
-    table("Switched off", *(each.name for each in instances))
-    row("nothing", *(cell(each.solve()) for each in instances))
+def measure(case: Case, network: railflow.Network, seeds: int) -> list[str]:
+    """The cells of one row, under the parameters that are now the defaults."""
+    command, *arguments = case.instance.task
+    ends = []
+    started = time.process_time()
+    for seed in range(seeds):
+        reports: list[railflow.Progress] = []
+        options = case.options | {"seed": seed, "progress": reports.append}
+        if command == "run":
+            railflow.divert(network, railflow.load_scenario(str(arguments[0])), **options)
+        else:
+            railflow.assign(network, **options)
+        ends.append(reports[-1])
+    seconds = (time.process_time() - started) / seeds
+    objectives = [end.objective or 0.0 for end in ends]
+    return [
+        figure(statistics.mean(objectives)),
+        f"{figure(min(objectives))} to {figure(max(objectives))}",
+        figure(statistics.mean(end.gap or 0.0 for end in ends), ".2%"),
+        f"{seconds:.1f}",
+    ]
+
+
+def compare(case: Case, stages: list[str], seeds: int) -> None:
+    case.instance.generate()
+    network = railflow.load(case.instance.network)
+    table(f"{case.name}, without", "Objective", "Range", "Gap", "CPU s")
     for stage in stages:
-        program = sys.executable, HERE / "without_stage.py", stage
-        row(stage, *(cell(each.solve(program)) for each in instances))
+        if stage == "nothing" or stage in case.stages:
+            parameters.DEFAULTS = DEFAULTS if stage == "nothing" else without(stage)
+            row(stage, *measure(case, network, seeds))
 
 
 def main() -> None:
+    stages = ["nothing", *STAGES, *FOR_LARGE_LPS]
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("stages", nargs="*", default=[*STAGES], metavar="STAGE")
     parser.add_argument("--only", nargs="+", default=["*"], metavar="PATTERN")
+    parser.add_argument("--stages", nargs="+", choices=stages, default=stages)
+    parser.add_argument("--seeds", type=int, default=3, metavar="N")
     add_cases_option(parser)
     options = parser.parse_args()
     with open_library(options.cases) as library:
-        for large in (False, True):
-            stages = [each for each in options.stages if (each in FOR_LARGE) == large]
-            instances = [
-                each
-                for each in cases(library, large)
-                if any(fnmatch(each.name, pattern) for pattern in options.only)
-            ]
-            if stages and instances:
-                compare(stages, instances)
+        for case in cases(library):
+            if any(fnmatch(case.name, pattern) for pattern in options.only):
+                compare(case, options.stages, options.seeds)
 
 
 if __name__ == "__main__":

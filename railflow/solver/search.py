@@ -143,8 +143,10 @@ class Search:
     def prove_at_length(self) -> None:
         if self.small or self._stated_gap == 0:
             self._prove(self._parameters.full_proof)
-        elif self._patience.proves or self._has_few_items:
+        elif self._patience.proves:
             self._prove(self._parameters.patient_proof)
+        elif self._has_few_items:
+            self._prove(self._parameters.moderate_proof)
 
     def _dive_early(self) -> None:
         """Among many items even a coarse dive is near the optimum, so it need not wait."""

@@ -65,8 +65,11 @@ class SearchParameters(NonNegative):
     brief_proof: Effort = Effort(steps=50_000, variables=400, nodes=100)
     """Is tried on every problem, after the first good plan."""
 
-    patient_proof: Effort = Effort(steps=300_000, variables=1_000, nodes=3_000)
-    """Ends a patient search, and one of few items."""
+    moderate_proof: Effort = Effort(steps=300_000, variables=1_000, nodes=3_000)
+    """Ends the search among few items on a large network."""
+
+    patient_proof: Effort = Effort(steps=300_000, variables=1_000, nodes=30_000)
+    """Ends a patient search."""
 
     full_proof: Effort = Effort(steps=5_000_000, variables=100_000, nodes=None)
     """Ends the search of a small problem, and any for a gap of 0."""
