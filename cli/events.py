@@ -23,7 +23,10 @@ PLACE = stacked(
 _DAYS = click.option("--days", metavar="N", help="Also give the total for works of N days.")
 _AMOUNT = "AMOUNT|N%"
 _GAIN = click.option(
-    "--gain", required=True, metavar=_AMOUNT, help="The capacity gained, in tons or trains."
+    "--gain",
+    required=True,
+    metavar=_AMOUNT,
+    help='The capacity gained: tons or trains, or with its unit, as in "15 trains/day".',
 )
 _AREA = click.option(
     "--area", metavar="FILE", help="Every link that meets a polygon of this GIS layer."
@@ -49,8 +52,16 @@ event.command_class = GroupedHelp
 @PLACE
 @_YARD
 @_AREA
-@click.option("--cut", metavar=_AMOUNT, help="The capacity lost, in tons or trains.")
-@click.option("--hours", metavar="N", help="In place of --cut: closed for N hours of each day.")
+@click.option(
+    "--cut",
+    metavar=_AMOUNT,
+    help='The capacity lost: tons or trains, or with its unit, as in "15 trains/day".',
+)
+@click.option(
+    "--hours",
+    metavar="N",
+    help="In place of --cut: closed for N hours a day, or as in 22:00-05:00.",
+)
 @_DAYS
 @plan_options
 def maintenance(**given: Any) -> None:

@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from types import FrameType
 from typing import TypedDict, Unpack
 
@@ -42,6 +42,10 @@ class InputError(ValueError):
         error = InputError(fault.text)
         error.faults = (fault,)
         return error
+
+    def at(self, place: str) -> "InputError":
+        """The same error, with its place in front."""
+        return InputError.of(replace(self.faults[0], text=f"{place}: {self.faults[0].text}"))
 
     def __str__(self) -> str:
         return self.faults[0].message

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from railflow.description.names import Names
 from railflow.errors import InputError
+from railflow.events.amounts import unit_and_period
 from railflow.events.kinds import Event, LinkEvent
 from railflow.events.places import Places
 from railflow.model.area import Area
@@ -22,7 +23,7 @@ def plan_heading(names: Names, name: str, events: Sequence[Event]) -> tuple[str,
 
 def event_text(names: Names, event: Event) -> str:
     """As `Event.describe`. A path gets its ends and length, and a link or station its name."""
-    text = event.describe(names.network.settings.capacity_unit)
+    text = event.describe(unit_and_period(names.network.settings))
     if not isinstance(event, LinkEvent):
         return text
     try:

@@ -21,6 +21,7 @@ from railflow.description.study_rows import (
     shared_with,
     unsettled,
 )
+from railflow.events.amounts import unit_and_period
 from railflow.studies.study import Study
 
 
@@ -70,7 +71,7 @@ def _best(study: Study, table: pd.DataFrame, units: Units) -> list[Fact]:
 
 
 def _events(study: Study) -> Table:
-    unit = study.network.settings.capacity_unit
+    unit = unit_and_period(study.network.settings)
     pairs = zip(study.table["name"], study.scenarios, strict=True)
     rows = [(name, event) for name, scenario in pairs for event in scenario.events]
     columns = [

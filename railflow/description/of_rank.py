@@ -19,7 +19,7 @@ from railflow.description.study_rows import (
     shared_with,
     unsettled,
 )
-from railflow.events.values import amount_text
+from railflow.events.amounts import amount_text, unit_and_period
 from railflow.studies.study import Study
 from railflow.wording import count
 
@@ -54,7 +54,7 @@ def rank_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> F
         extent.append(list_certainty(study, "stretch"))
     certainty = rows_certainty(units, table, figures["cost_before"])
     facts = [*findings, *most_cost, *extent, *certainty]
-    cut = amount_text(figures["cut"], study.network.settings.capacity_unit)
+    cut = amount_text(figures["cut"], unit_and_period(study.network.settings))
     return Findings(
         f"Stretches ranked by the harm of a cut of {cut}",
         facts,

@@ -7,7 +7,7 @@ from railflow.description.names import Names
 from railflow.description.quantities import Units
 from railflow.description.rank_map import rank_map
 from railflow.description.study_rows import Findings, list_certainty
-from railflow.events.values import amount_text
+from railflow.events.amounts import amount_text, unit_and_period
 from railflow.studies.study import Study
 from railflow.wording import count
 
@@ -34,7 +34,7 @@ def upgrade_findings(study: Study, names: Names, units: Units, wishes: Wishes) -
         Fact("Studied", sites, ", all that are open and have a capacity"),
         list_certainty(study, "single stretch or yard"),
     ]
-    gain = amount_text(study.figures["gain"], study.network.settings.capacity_unit)
+    gain = amount_text(study.figures["gain"], unit_and_period(study.network.settings))
     title = "Upgrades, the most helpful first"
     return Findings(
         f"Upgrades ranked by the help of a gain of {gain}",

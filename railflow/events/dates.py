@@ -13,6 +13,7 @@ from railflow.events.kinds import Event
 from railflow.events.scenario import Scenario
 from railflow.events.values import WHOLE_DAYS
 from railflow.model.notice import Notice
+from railflow.model.remedy import Action, Remedy
 from railflow.notation.spelling import fold
 from railflow.wording import count, figure, some
 
@@ -26,15 +27,19 @@ def fix_dates(scenario: Scenario) -> Scenario:
     starts = windows.earliest_starts()
     notices = [*windows.notices]
     if names := [scenario.label(work + 1) for work in windows.open]:
-        text = f"{len(names):,} of the works ({some(names)}) had open dates and run at their"
-        notices.append(Notice(f"{text} earliest; `railflow schedule` chooses the best dates"))
-    notices += [Notice(breach, warning=True) for breach in windows.breaches(starts)]
+        text = (
+            f"{len(names):,} of the works ({some(names)}) had open dates and run at their earliest"
+        )
+        remedy = Remedy(Action("schedule"), " chooses the best dates.")
+        notices.append(Notice(text, code="open-dates", remedy=remedy))
+    notices += [Notice(text, warning=True, code="rule-broken") for text in windows.breaches(starts)]
     return replace(windows.at(starts), notices=(*scenario.notices, *notices))
 
 
 def date_faults(scenario: Scenario, names: Sequence[str]) -> list[str]:
     """Days that no calendar can hold, and each `after` that is none of these names."""
-    faults, known = [], Counter(map(fold, names))
+    known = Counter(map(fold, names))
+    faults = []
     for number, event in enumerate(scenario.events, 1):
         errors = []
         try:
@@ -56,7 +61,8 @@ def date_notices(event: Event) -> list[Notice]:
     if event.days is None or event.duration == event.days:
         return []
     dates = f"{event.start} to {event.end} is {count(int(event.duration or 0), 'day')}"
-    return [Notice(f"{dates}, not {figure(event.days)}; the dates hold", warning=True)]
+    text = f"{dates}, not {figure(event.days)}; the dates hold"
+    return [Notice(text, warning=True, code="dates-disagree")]
 
 
 @dataclass(frozen=True)
@@ -76,12 +82,16 @@ class Windows:
     def of(cls, scenario: Scenario) -> "Windows":
         if faults := date_faults(scenario, [event.name for event in scenario.events]):
             raise InputError("\n  ".join(faults))
-        windows, notices = [_window(event) for event in scenario.events], []
+        windows = [_window(event) for event in scenario.events]
         opening, closing = _horizon(scenario, windows)
-        days, first, last = [], [], []
+        days = []
+        first = []
+        last = []
+        notices = []
         for work, event in enumerate(scenario.events):
             begin, finish = windows[work]
-            days.append(math.ceil(event.duration or (finish or closing) - (begin or opening) + 1))
+            whole_span = (finish or closing) - (begin or opening) + 1
+            days.append(math.ceil(event.duration or whole_span))
             first.append(begin or opening)
             last.append(finish - days[-1] + 1 if finish else first[-1])
             for notice in _doubts(event, begin, finish):
@@ -122,7 +132,8 @@ class Windows:
         The most urgent go first. One that finds no such day starts when its window opens.
         """
         crew_of = {work: crew for crew in self.crews for work in crew}
-        before, latest = defaultdict(list), self._latest_starts()
+        latest = self._latest_starts()
+        before = defaultdict(list)
         for earlier, later in self.orders:
             before[later].append(earlier)
         starts = {work: day for work, day in enumerate(self.first) if day == self.last[work]}
@@ -150,7 +161,8 @@ class Windows:
 
     def breaches(self, starts: Sequence[int]) -> Iterator[str]:
         """Each rule that these starts break, in words."""
-        label, events = self.scenario.label, self.scenario.events
+        label = self.scenario.label
+        events = self.scenario.events
         stops = [start + days for start, days in zip(starts, self.days, strict=True)]
         for earlier, later in self.orders:
             if stops[earlier] > starts[later]:
@@ -171,7 +183,8 @@ class Windows:
         """The scenario with its events fixed to these starts."""
         events = []
         for event, start, days in zip(self.scenario.events, starts, self.days, strict=True):
-            first, last = date.fromordinal(start), date.fromordinal(start + days - 1)
+            first = date.fromordinal(start)
+            last = date.fromordinal(start + days - 1)
             stated = None if event.days is None else days
             events.append(replace(event, start=first, end=last, days=stated))
         return replace(self.scenario, events=tuple(events))
@@ -183,16 +196,22 @@ def _window(event: Event) -> tuple[int | None, int | None]:
     begin, finish = (day.toordinal() if day else None for day in dates)
     if event.duration == 0:
         raise InputError("days is 0. Give the works one day or more, or remove them.")
-    if event.days and not (begin and finish):
-        span = math.ceil(event.days) - 1
-        if span >= date.max.toordinal() - (begin or 0) or span >= (finish or math.inf):
-            raise InputError(f"days {figure(event.days)} is beyond the calendar. Give fewer.")
-        return begin or (finish and finish - span), finish or (begin and begin + span)
-    return begin, finish
+    if not event.days or (begin and finish):
+        return begin, finish
+    span = math.ceil(event.days) - 1
+    if span >= date.max.toordinal() - (begin or 0) or span >= (finish or math.inf):
+        raise InputError(f"days {figure(event.days)} is beyond the calendar. Give fewer.")
+    if begin:
+        return begin, begin + span
+    if finish:
+        return finish - span, finish
+    return None, None
 
 
 def _horizon(scenario: Scenario, windows: list[tuple[int | None, int | None]]) -> tuple[int, int]:
-    begins, finishes = ([each[side] for each in windows] for side in (0, 1))
+    """The calendar's first and last day, which also hold any work that has no date."""
+    begins = [begin for begin, _ in windows]
+    finishes = [finish for _, finish in windows]
     stated = [day for day in begins + finishes if day]
     if not any(begins) or not any(finishes) or date.max.toordinal() in stated:
         where = f"{scenario.source}: " if scenario.source else ""
@@ -213,7 +232,7 @@ def _doubts(event: Event, begin: int | None, finish: int | None) -> list[Notice]
     early = event.earliest and begin and begin < event.earliest.toordinal()
     if early or (event.latest and finish and finish > event.latest.toordinal()):
         texts.append("its dates lie outside its window of earliest and latest; the dates hold")
-    return [*date_notices(event), *(Notice(text, warning=True) for text in texts)]
+    return [*date_notices(event), *(Notice(text, warning=True, code="odd-dates") for text in texts)]
 
 
 def _listed(after: Sequence[str], known: Container[str]) -> list[str]:

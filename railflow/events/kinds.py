@@ -7,8 +7,9 @@ from datetime import date
 from typing import Any, ClassVar
 
 from railflow.errors import InputError, suggest
+from railflow.events.amounts import Amount, amount_text
 from railflow.events.areas import AreaLike, names_a_file
-from railflow.events.values import Amount, amount_text, key_of, read_value
+from railflow.events.values import key_of, read_value
 from railflow.model.area import Area
 from railflow.wording import figure, some
 
@@ -50,7 +51,8 @@ class Event:
 
     def _check_window(self) -> None:
         if not (self.earliest and self.latest and self.days):
-            lacking = [key for key in ("days", "earliest", "latest") if not getattr(self, key)]
+            stated = {"days": self.days, "earliest": self.earliest, "latest": self.latest}
+            lacking = [key for key, value in stated.items() if not value]
             raise InputError(
                 f"open dates need days, earliest and latest. Add {' and '.join(lacking)}, or fix "
                 "the dates with two of start, end and days."
@@ -78,21 +80,23 @@ class Event:
         return (self.end - self.start).days + 1 if self.start and self.end else self.days
 
     def effect(self, unit: str = "tons") -> str:
-        """What it does, in words, on a network whose capacities are in this unit."""
+        """What it does, in words, where bare amounts are in this unit, such as "trains/day"."""
         raise NotImplementedError
 
     def describe(self, unit: str = "tons") -> str:
         """Its name, its effect and the days that it states."""
         days = self.days and self.duration
-        lasting = f" for {figure(days)} day{'s' * (days != 1)}" if days else ""
-        return f"{self.name + ': ' if self.name else ''}{self.effect(unit)}{lasting}"
+        lasting = f" for {_so_many(days, 'day')}" if days else ""
+        named = f"{self.name}: " if self.name else ""
+        return f"{named}{self.effect(unit)}{lasting}"
 
     def __str__(self) -> str:
         return self.describe()
 
-    def require(self, *keys: str) -> None:
-        if all(getattr(self, key) in (None, (), "") for key in keys):
-            wanted = " or ".join(repr(key_of(key)) for key in keys)
+    def require(self, **one_of: object) -> None:
+        """Refuse the event unless one of these fields has a value."""
+        if all(value in (None, (), "") for value in one_of.values()):
+            wanted = " or ".join(repr(key_of(name)) for name in one_of)
             raise InputError(f"the {self.kind} event needs {wanted}. Add it.")
 
     def to_dict(self) -> dict[str, Any]:
@@ -130,7 +134,7 @@ class LinkEvent(Event):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.area is None:
-            self.require("link", "path", "station")
+            self.require(link=self.link, path=self.path, station=self.station)
         elif self.one_way and not (self.link or self.path):
             raise InputError("an area has no direction. Leave out one-way, or name the links.")
 
@@ -154,7 +158,8 @@ class LinkEvent(Event):
 class Maintenance(LinkEvent):
     """Take `cut` off the capacity of links or yards, or close them for `hours` of each day.
 
-    A cut is in the network's capacity unit, or a share such as "35%".
+    A cut is in the network's capacity unit and period, or names its own, as in "15 trains/day", or
+    is a share such as "35%". `hours` is a number, or a span such as "22:00-05:00".
 
     >>> print(Maintenance("2-5", cut=200_000))
     maintenance on link 2-5: capacity cut by 200,000 t
@@ -165,11 +170,11 @@ class Maintenance(LinkEvent):
     kind = "maintenance"
     cut: Amount | None = None
     _: KW_ONLY
-    hours: float | None = None
+    hours: float | None = None  # a span of the clock becomes its number
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.require("cut", "hours")
+        self.require(cut=self.cut, hours=self.hours)
         if self.cut is not None and self.hours is not None:
             raise InputError("cut and hours both say how much capacity is lost. Give one of them.")
 
@@ -183,8 +188,8 @@ class Maintenance(LinkEvent):
     def effect(self, unit: str = "tons") -> str:
         if self.hours is None:
             return f"maintenance on {self.place}: capacity cut by {amount_text(self.cut, unit)}"
-        hours = f"{self.hours:g} hour{'s' * (self.hours != 1)}"
-        return f"maintenance on {self.place}: closed {hours} a day ({self.hours / 0.24:.3g}%)"
+        hours = _so_many(self.hours, "hour")
+        return f"maintenance on {self.place}: closed {hours} a day ({100 * self.hours / 24:.3g}%)"
 
 
 @dataclass(frozen=True)
@@ -208,7 +213,7 @@ class Gain(LinkEvent):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self.require("gain")
+        self.require(gain=self.gain)
 
     def effect(self, unit: str = "tons") -> str:
         return f"{self.title} {self.place}: capacity up by {amount_text(self.gain, unit)}"
@@ -250,7 +255,7 @@ class NewLine(Event):
     from_station: str = ""
     to_station: str = ""
     length: float | None = None
-    capacity: float | None = None
+    capacity: Amount | None = None
     _: KW_ONLY
     id: str = ""
     direction: str = "shared"
@@ -264,8 +269,9 @@ class NewLine(Event):
         if self.capacity == math.inf:
             object.__setattr__(self, "capacity", None)
         super().__post_init__()
-        for key in ("from_station", "to_station", "length"):
-            self.require(key)
+        self.require(from_station=self.from_station)
+        self.require(to_station=self.to_station)
+        self.require(length=self.length)
         if self.direction not in DIRECTIONS:
             raise InputError(f"direction {self.direction!r} is unknown. Use {some(DIRECTIONS)}.")
 
@@ -275,6 +281,10 @@ class NewLine(Event):
             f"new line {self.id + ' ' if self.id else ''}from {self.from_station} to "
             f"{self.to_station}: {figure(self.length)} km, capacity {capacity}"
         )
+
+
+def _so_many(number: float, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{figure(number)} {noun}s"
 
 
 KINDS: dict[str, type[Event]] = {

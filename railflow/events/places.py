@@ -63,7 +63,7 @@ class Places:
         A station stands for its yard, but in a closure for all its links.
         """
         closes = isinstance(event, Closure)
-        key = event.link, event.path, event.station, event.area, event.one_way, closes
+        key = (event.link, event.path, event.station, event.area, event.one_way, closes)
         if key not in self._found:
             self._notices = []
             rows = self._link_rows(event)
@@ -114,6 +114,7 @@ class Places:
         return np.unique(track.row[(track.tail == station) | (track.head == station)]).tolist()
 
     def _link(self, typed: str, one_way: bool) -> list[int]:
+        """The arcs of a link's id, or of two stations, whose names may hold dashes themselves."""
         track = self.track
         sides = ((typed[: dash.start()], typed[dash.end() :]) for dash in _DASH.finditer(typed))
         pairs = {(self.directory[a.strip()], self.directory[b.strip()]) for a, b in sides}
@@ -146,20 +147,22 @@ class Places:
     def _both_id_and_ends(self, arc: int, one_way: bool) -> list[int]:
         """The id decides, but its stations also stand for a one-way link's way back."""
         track = self.track
-        start, end = track.tail[arc], track.head[arc]
-        there, back = self._arcs(start, end), [] if one_way else self._arcs(end, start)
+        start = track.tail[arc]
+        end = track.head[arc]
+        there = self._arcs(start, end)
+        back = [] if one_way else self._arcs(end, start)
         if len(there) == len(back) == 1 and not track.exists[arc + 1]:
             return [arc, *back]
         others = sorted({each // 2 for each in there + back} - {arc // 2})
         if others:
             text = f"link {track.links[arc // 2]!r} is taken as an id, which leaves out"
-            self._notices.append(
-                Notice(f"{text} the parallel {some([*track.links[others]])}", warning=True)
-            )
+            text += f" the parallel {some([*track.links[others]])}"
+            self._notices.append(Notice(text, warning=True, code="parallel-left-out"))
         return [arc]
 
     def _between(self, start: int, end: int, one_way: bool) -> list[int]:
-        there, back = self._arcs(start, end), self._arcs(end, start)
+        there = self._arcs(start, end)
+        back = self._arcs(end, start)
         first, last = self.track.stations[[start, end]]
         if one_way and not there:
             raise InputError(f"no link runs from {first} to {last}. Swap the two stations.")

@@ -56,9 +56,9 @@ class Scenario:
         """Add to an error where the event of this number stands, and its name."""
         name = self.events[number - 1].name
         if not self.source:
-            return InputError(f"{name}: {error}") if name else error
+            return error.at(name) if name else error
         named = f" ({name})" if name else ""
-        return InputError(f"{self.source}, {self._origin(number)}{named}: {error}")
+        return error.at(f"{self.source}, {self._origin(number)}{named}")
 
     def _origin(self, number: int) -> str:
         return self.origins[number - 1] if self.origins else f"event {number}"
@@ -75,4 +75,4 @@ def as_scenario(events: Events) -> Scenario:
 
 def locate(source: Path | None, number: int, error: InputError) -> InputError:
     """Add the file and the event's number to an error."""
-    return InputError(f"{source}, event {number}: {error}") if source else error
+    return error.at(f"{source}, event {number}") if source else error

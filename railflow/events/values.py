@@ -8,10 +8,13 @@ from numbers import Real
 from typing import Any
 
 from railflow.errors import InputError
+from railflow.events.amounts import Amount, read_amount, share_in
+from railflow.events.amounts import amount_text as amount_text
 from railflow.events.areas import as_area
+from railflow.notation.clock import hours_in
+from railflow.notation.numbers import single_number
 from railflow.wording import figure
 
-Amount = float | str  # in the network's capacity unit, or a share such as "35%"
 WHOLE_DAYS = "Dates are whole days. For works that take part of each day, give `hours`"
 _SEPARATORS = {"path": r"->|[,，>→]", "allows": r"\|", "provides": r"\|", "after": r"\|"}
 
@@ -23,27 +26,6 @@ def read_value(field: str, value: object) -> Any:
 def key_of(field: str) -> str:
     """The key of a field in a scenario; `from` cannot be a Python argument."""
     return field.removesuffix("_station")
-
-
-def amount_text(amount: Amount | None, unit: str = "tons") -> str:
-    """Write a cut, gain or capacity in a network's capacity unit.
-
-    >>> amount_text(200_000), amount_text(1, "trains"), amount_text("35%", "trains")
-    ('200,000 t', '1 train', '35%')
-    """
-    if isinstance(amount, str):
-        return amount
-    if unit == "tons":
-        return f"{figure(amount)} t"
-    return f"{figure(amount)} {'train' if amount == 1 else 'trains'}"
-
-
-def read_amount(key: str, value: object) -> Amount:
-    remedy = "Give tons or trains, as the capacities are counted, or a share, such as 35%."
-    text = str(value).strip()
-    if not text.endswith(("%", "％")):
-        return _number(key, value, remedy)
-    return f"{_number(key, text[:-1].replace(',', '.'), remedy):.12g}%"
 
 
 def _name(key: str, value: object) -> str:
@@ -65,26 +47,28 @@ def _names(key: str, value: Any) -> tuple[str, ...]:
 
 
 def _number(key: str, value: object, remedy: str = "Give a plain number, 0 or more.") -> float:
-    text = str(value).strip()
-    # 200,000 is how railflow prints tons. Lengths and factors are as likely to be 1,234.
-    grouped = key in ("cut", "gain", "capacity", "days")
-    if grouped and re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?", text):
-        text = text.replace(",", "")
-    try:
-        number = float(text)
-    except ValueError:
-        number = math.nan
+    # A point is a decimal point. In a length or a factor, 1,234 may be either, and is refused.
+    is_doubtful = "," in str(value) and key != "days"
+    number = single_number(value, "" if is_doubtful else ".")
     if not 0 <= number < math.inf:
         fault = "negative" if number < 0 else "not a number"
-        raise InputError(f"{key} {value!r} is {fault}. {remedy}")
+        raise InputError(f"{key} {value!r} is {fault}. {remedy}", code="not-a-number")
     return number
 
 
+def _capacity(key: str, value: object) -> Amount:
+    capacity = read_amount(key, value)
+    if share_in(capacity) is not None:
+        raise InputError(f"{key} {value!r} is a share. Give tons or trains.", code="bad-amount")
+    return capacity
+
+
 def _hours(key: str, value: object) -> float:
-    remedy = "Give the hours of each day for which the line is closed, from 0 to 24."
-    hours = _number(key, value, remedy)
+    remedy = "Give the hours of each day for which the line is closed: 0 to 24, or 22:00-05:00."
+    hours = hours_in(str(value)) or _number(key, value, remedy)
     if hours > 24:
-        raise InputError(f"{key} {figure(hours)} is more than a day has. {remedy}")
+        text = f"{key} {figure(hours)} is more than a day has. {remedy}"
+        raise InputError(text, code="bad-value")
     return hours
 
 
@@ -119,10 +103,11 @@ def _day(key: str, value: object) -> date:
 _READERS: dict[str, Callable[[str, object], Any]] = {
     **dict.fromkeys(("link", "path", "station", "allows", "provides", "after"), _names),
     **dict.fromkeys(("from_station", "to_station", "id", "direction", "name", "crew"), _name),
-    **dict.fromkeys(("length", "capacity", "days", "cost_factor", "toll"), _number),
+    **dict.fromkeys(("length", "days", "cost_factor", "toll"), _number),
     **dict.fromkeys(("cut", "gain"), read_amount),
     **dict.fromkeys(("start", "end", "earliest", "latest"), _day),
     "area": as_area,
+    "capacity": _capacity,
     "hours": _hours,
     "limits": _limits,
     "one_way": _flag,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from railflow.errors import InputError, suggest
-from railflow.events.values import amount_text
+from railflow.events.amounts import amount_text
 from railflow.keywords import checked_keywords
 from railflow.model.network import Network
 from railflow.model.routes import Array, Routes

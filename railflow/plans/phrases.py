@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from railflow.events.values import amount_text
+from railflow.events.amounts import amount_text
 from railflow.model.network import Network
 from railflow.model.routes import Array
 from railflow.plans.place_names import PlaceNames

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from railflow.events.values import amount_text
+from railflow.events.amounts import amount_text
 from railflow.model.costs import Costs
 from railflow.model.network import Network
 from railflow.model.notice import Notice

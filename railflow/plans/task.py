@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from railflow.errors import InputError
-from railflow.events.apply import Change, Draft, apply_events
+from railflow.events.apply import CapacityDraft, Change, apply_events
 from railflow.events.scenario import Scenario
 from railflow.model.costs import Costs
 from railflow.model.network import Network
@@ -158,7 +158,7 @@ def check_names(network: Network, scenario: Scenario) -> None:
     links = network.link_table.assign(capacity=1e300, capacity_back=np.nan)
     roomy = replace(network, link_table=links)
     yards = np.full(len(network.station_table), 1e300)
-    Draft.after(roomy.with_column("stations.capacity", yards), scenario)
+    CapacityDraft.after(roomy.with_column("stations.capacity", yards), scenario)
 
 
 def _check_locked(network: Network) -> None:

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from railflow.errors import InputError
-from railflow.events.apply import Draft
+from railflow.events.apply import CapacityDraft
 from railflow.events.kinds import Event, Gain, LinkEvent, NewLine
 from railflow.events.places import Places
 from railflow.events.scenario import Scenario, as_scenario
@@ -72,7 +72,9 @@ class Sites:
         self.scenario = scenario
         events = scenario.events
         self._lines = [work for work, event in enumerate(events) if isinstance(event, NewLine)]
-        self._draft = Draft.after(today, as_scenario([events[work] for work in self._lines]))
+        self._draft = CapacityDraft.after(
+            today, as_scenario([events[work] for work in self._lines])
+        )
         self.network = self._draft.base
         self._new_rows = slice(today.track.first_yard, self.network.track.first_yard)
         self._whole_if_built = self._draft.whole.copy()
@@ -219,7 +221,7 @@ class Sites:
         return self._number_by_state[state]
 
 
-def _applies(draft: Draft, event: Event) -> bool:
+def _applies(draft: CapacityDraft, event: Event) -> bool:
     """Apply an event, unless it cannot be, as a gain in per cent on a closed row."""
     try:
         draft.apply(event)

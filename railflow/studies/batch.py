@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from railflow.errors import InputError
-from railflow.events.apply import Draft
+from railflow.events.apply import CapacityDraft
 from railflow.events.kinds import Closure, Gain, Maintenance, NewLine
 from railflow.events.scenario import Scenario
 from railflow.model.costs import Costs
@@ -129,7 +129,7 @@ class Batch:
             for others in _numbers_of(scenario, Gain), _numbers_of(scenario, Maintenance, Closure):
                 if others:
                     check_names(self.given, scenario.only(lines + others))
-            built = Draft.after(self.given, scenario.only(lines)).base
+            built = CapacityDraft.after(self.given, scenario.only(lines)).base
             self.nominal = max(self.nominal, self.costs(built).nominal)
 
     def task(self, scenario: Scenario) -> Task:

@@ -7,7 +7,7 @@ from typing import Unpack
 
 import pandas as pd
 
-from railflow.events.apply import Draft
+from railflow.events.apply import CapacityDraft
 from railflow.events.dates import fix_dates
 from railflow.events.scenario import Events, Scenario, as_scenario
 from railflow.keywords import checked_keywords
@@ -129,7 +129,7 @@ def _reviewed(sets: WorkSets, periods: list[Period], answers: list[Answer]) -> l
     keys = []
     distinct = {}  # periods with the same plan and problem share their tables
     for period, answer in zip(periods, answers, strict=True):
-        draft = Draft.after(sets.batch.today, sets.only(period.works))
+        draft = CapacityDraft.after(sets.batch.today, sets.only(period.works))
         sets.batch.notices += draft.notices
         keys.append((answer, sets.key(period.works)))
         if answer.error:

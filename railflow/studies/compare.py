@@ -8,6 +8,7 @@ from typing import NamedTuple, Unpack
 import numpy as np
 
 from railflow.errors import InputError
+from railflow.events.amounts import unit_and_period
 from railflow.events.dates import fix_dates
 from railflow.events.scenario import Events, Scenario, as_scenario
 from railflow.keywords import checked_keywords
@@ -76,7 +77,7 @@ def compare(
     if not 0 < len(given) <= MOST_SCENARIOS:
         fault = f"are over {MOST_SCENARIOS:,} scenarios" if given else "is no scenario"
         raise InputError(f"there {fault} to compare. Give from 1 to {MOST_SCENARIOS:,}.")
-    unit = network.settings.capacity_unit
+    unit = unit_and_period(network.settings)
     texts = ["; ".join(event.describe(unit) for event in each.events) for each in given]
     names = [each.name or text or "no events" for each, text in zip(given, texts, strict=True)]
     names = numbered_apart(names)  # findings tell a scenario by its name

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from railflow.errors import InputError
+from railflow.events.amounts import share_in
 from railflow.events.kinds import Closure, Event, Maintenance
 from railflow.events.scenario import Scenario
 from railflow.model.network import Network
@@ -59,7 +60,7 @@ def takes_capacity(event: Event) -> bool:
 def closes(event: Event) -> bool:
     """Is it a closure, or a cut of the whole capacity or of the whole day?"""
     if isinstance(event, Maintenance):
-        return isinstance(event.loss, str) and float(event.loss.removesuffix("%")) >= 100
+        return (share_in(event.loss) or 0) >= 100
     return isinstance(event, Closure)
 
 

@@ -13,7 +13,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from railflow.events.apply import Draft
+from railflow.events.apply import CapacityDraft
 from railflow.events.kinds import NewLine
 from railflow.events.scenario import Scenario
 from railflow.model.network import Network
@@ -33,7 +33,7 @@ def problem_key(today: Network, scenario: Scenario) -> ProblemKey:
     >>> problem_key(network, closed) == problem_key(network, halved_twice)
     True
     """
-    draft = Draft.after(today, scenario)
+    draft = CapacityDraft.after(today, scenario)
     rows = np.arange(len(draft.capacity))
     of_lines = [tag_of(line) for line in new_lines(scenario)]
     return sum_of_tags([*of_lines, capacity_tag(draft.base.track, rows, draft.capacity)])

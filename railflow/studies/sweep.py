@@ -6,11 +6,19 @@ from itertools import islice, pairwise
 from typing import Unpack
 
 from railflow.errors import InputError
+from railflow.events.amounts import (
+    Amount,
+    amount_text,
+    counts_both_ways,
+    in_capacity_unit,
+    read_amount,
+    share_in,
+)
 from railflow.events.kinds import Expansion, Maintenance, Names
 from railflow.events.scenario import Events, Scenario
-from railflow.events.values import Amount, amount_text, read_amount
 from railflow.keywords import checked_keywords
 from railflow.model.network import Network
+from railflow.model.settings import Settings
 from railflow.solver.options import Options
 from railflow.studies.answer import Answer, figure_table
 from railflow.studies.batch import Batch, StudyKeywords
@@ -73,7 +81,7 @@ def sweep(
     counted = network.settings.capacity_unit
     given = gain if cut is None else cut
     assert given is not None
-    sizes, unit = _sizes(word, given, "t" if counted == "tons" else counted)
+    sizes, unit = _sizes(word, given, "t" if counted == "tons" else counted, network.settings)
     amounts = [f"{size:.12g}%" if unit == "%" else size for size in sizes]
     events = [kind(link, each, path=path, station=station, one_way=one_way) for each in amounts]
     names = [f"{word} of {amount_text(amount, counted)}" for amount in amounts]
@@ -166,13 +174,23 @@ class _Drops:
         return answer
 
 
-def _sizes(word: str, given: Sizes, unit: str) -> tuple[list[float], str]:
+def _in_networks_unit(word: str, typed: Amount, settings: Settings) -> Amount:
+    """A share, or a figure in the network's own unit and period."""
+    amount = read_amount(word, typed)
+    if share_in(amount) is not None:
+        return amount
+    if counts_both_ways(amount):
+        raise InputError(f"{word} {typed!r} is for each way. In a sweep, give tons or trains.")
+    return in_capacity_unit(word, amount, settings)
+
+
+def _sizes(word: str, given: Sizes, unit: str, settings: Settings) -> tuple[list[float], str]:
     if not isinstance(given, Iterable):
         given = [given]
     parts = given.split(":") if isinstance(given, str) else [*islice(given, MOST_SIZES + 2)]
     if len(parts) > MOST_SIZES + 1:
         raise InputError(f"{word} has over {MOST_SIZES:,} steps. Take larger ones.")
-    amounts = [read_amount(word, part) for part in parts]
+    amounts = [_in_networks_unit(word, part, settings) for part in parts]
     units = {"%" if isinstance(each, str) else unit for each in amounts if each not in (0, "0%")}
     sizes = [float(str(amount).removesuffix("%")) for amount in amounts]
     remedy = "Write FIRST:LAST:STEP, such as 0:280000:20000 or 0:100%:10%."

@@ -17,7 +17,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from railflow.events.apply import Draft
+from railflow.events.apply import CapacityDraft
 from railflow.events.kinds import NewLine
 from railflow.events.scenario import Scenario
 from railflow.model.network import Network
@@ -122,7 +122,7 @@ class WorkSets:
 
     def capacity(self, works: Works) -> Array:
         """What these works leave of each row."""
-        return Draft.after(self.batch.today, self.only(works)).capacity
+        return CapacityDraft.after(self.batch.today, self.only(works)).capacity
 
     def background(self, works: Works) -> Works:
         """The gains and new lines among them."""
@@ -190,11 +190,11 @@ class WorkSets:
         return tuple(work for work in works if isinstance(self.scenario.events[work], NewLine))
 
     def _build(self, lines: Works) -> Network:
-        return Draft.after(self.batch.today, self.only(lines)).base
+        return CapacityDraft.after(self.batch.today, self.only(lines)).base
 
     def _find_rows(self, work: int, lines: Works) -> Array:
-        before = Draft.after(self.batch.today, self.only(lines))
-        after = Draft.after(self.batch.today, self.only(tuple({work, *lines})))
+        before = CapacityDraft.after(self.batch.today, self.only(lines))
+        after = CapacityDraft.after(self.batch.today, self.only(tuple({work, *lines})))
         return np.flatnonzero((after.touched & ~before.touched) | (after.whole != before.whole))
 
     def _naming(self, works: Works, marked_rows: Array) -> set[int]:
@@ -204,7 +204,7 @@ class WorkSets:
 
     def _essential(self, works: Works) -> Works:
         """Those of the works that decide which shipments may move."""
-        draft = Draft.after(self.batch.today, self.only(works))
+        draft = CapacityDraft.after(self.batch.today, self.only(works))
         background = self.background(works)
         deciding_rows = self.too_full(works, draft.capacity)
         if background:  # whom a gain offers a cheaper way also depends on what is open

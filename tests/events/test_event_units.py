@@ -8,7 +8,7 @@ import pytest
 
 import railflow
 from railflow import Closure, Expansion, Maintenance, NewLine, Scenario
-from railflow.events.apply import Draft, apply_events
+from railflow.events.apply import CapacityDraft, apply_events
 from railflow.events.kinds import event_from_dict
 
 
@@ -37,7 +37,7 @@ def network():
 def changed(network, *events):
     change = apply_events(network, Scenario("", events))
     track = change.network.track
-    assert (Draft.after(network, Scenario("", events)).capacity == track.capacity).all()
+    assert (CapacityDraft.after(network, Scenario("", events)).capacity == track.capacity).all()
     return {track.name(row): track.capacity[row] for row in change.touched}, change
 
 

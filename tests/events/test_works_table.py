@@ -66,7 +66,7 @@ def test_a_row_as_planners_write_it(read, text, event):
 
 def test_a_column_of_ones_may_be_shares(read):
     scenario = read("link,cut\n2-5,1.0\n1-2,1")
-    assert scenario.events[0].cut == 1 and "write 100%" in scenario.notices[0].text
+    assert scenario.events[0].cut == 1 and "write 100%" in scenario.notices[0].message
     assert read("link,cut (share)\n2-5,1.0").events[0].cut == "100%"
 
 
@@ -127,9 +127,9 @@ def test_all_problems_are_listed_with_their_rows(read):
         read(text, network=railflow.load("paper-maintenance"))
     for part in (
         *("row 3 (platform): no line", "row 4 (abroad): station '99'", "row 5 (vague): nothing"),
-        *("row 6 (a): cut 'lots'", "row 6 (a): start 'soon'", "row 7 (b): start 2027-04-06 22:00"),
+        *("row 6 (a): cut 'lots'", "row 6 (a): start 'soon'"),
         *("row 8 (c): end '1899-12-29' is too early", "row 9 (d): after 'fien'"),
-        *("row 10 (e): cut '3 trains' is not in tons", "--skip-unusable"),
+        *("row 10 (e): cut '3 trains' is not in tons", "skip_unusable=True"),
     ):
         assert part in str(error.value)
 

@@ -204,13 +204,14 @@ def warn_of_lookalikes(table: InputTable, choice: ColumnChoice) -> None:
             continue
         if name == "direction" and "oneway" in table.headers:
             continue
-        for title, cells in table.extras.items():
-            if resembles(kind, title, name) and title not in table.roles and cells.any():
-                table.warn(
-                    "lookalike-column",
-                    f"column {title!r} is not used, and there is no {name}",
-                    column=title,
-                    remedy=Remedy(
-                        "If that is what it holds, rename it or use ", read_as(name, title), "."
-                    ),
-                )
+        unused = (title for title in table.extras if title not in table.roles)
+        alike = [t for t in unused if resembles(kind, t, name) and table.extras[t].any()]
+        if alike:
+            others = f". Nor is {some([*map(repr, alike[1:])])}" if alike[1:] else ""
+            option = read_as(name, alike[0])
+            table.warn(
+                "lookalike-column",
+                f"column {alike[0]!r} is not used, and there is no {name}{others}",
+                column=alike[0],
+                remedy=Remedy("If that is what it holds, rename it or use ", option, "."),
+            )

@@ -10,7 +10,8 @@ from railflow.formats.sheet import quoted
 from railflow.notation.spelling import key
 from railflow.reading.tabular.table import InputTable
 
-DAY_FIRST, MONTH_FIRST = "day first", "month first"
+DAY_FIRST = "day first"
+MONTH_FIRST = "month first"
 ORDERS = DAY_FIRST, MONTH_FIRST
 SERIALS = 20_000, 80_000  # a spreadsheet's day numbers for 1954 and 2119
 FIRST_YEAR = 1950  # a spreadsheet shows a zero as a day of 1899, 1900 or 1904
@@ -58,7 +59,7 @@ def date_readings(text: str) -> Readings:
         text, clock = _without_time(text)
         for order, (year, month, day) in _numbers(text).items():
             with suppress(ValueError):
-                whole_year = int(year) + 2000 * (len(year) == 2)
+                whole_year = int(year) + (2000 if len(year) == 2 else 0)
                 found[order] = datetime.combine(datetime(whole_year, int(month), int(day)), clock)
     return found
 
@@ -69,7 +70,7 @@ def _without_time(text: str) -> tuple[str, time]:
         return text, time()
     hour, minute, second = (int(each or 0) for each in found.groups()[:3])
     if found[4] in ("am", "pm"):
-        hour = hour % 12 + 12 * (found[4] == "pm")
+        hour = hour % 12 + (12 if found[4] == "pm" else 0)
     midnight = (hour, minute, second) == (24, 0, 0)
     return text[: found.start()], time(23, 59) if midnight else time(hour, minute, second)
 
@@ -142,15 +143,13 @@ def read_dates(table: InputTable, names: Iterable[str]) -> dict[str, list[dateti
 
 def _tell_of_guess(table: InputTable, name: str, text: str, order: str) -> None:
     """Show how a date was read whose order or century its column leaves open."""
-    column = f"{table.place}: {table.headers[name]}"
+    header = table.headers[name]
     moment = _meaning(date_readings(text), order, {}, "")
     if isinstance(moment, datetime):
-        table.findings.note(
-            f"{column} {quoted(text)} was read as {moment:%d %B %Y}, "
-            "and the rest of the column alike"
-        )
+        finding = f"{quoted(text)} was read as {moment:%d %B %Y}, and the rest of the column alike"
     else:
-        table.findings.note(f"{column} has years of two digits")
+        finding = "has years of two digits"
+    table.note("date-assumed", f"{header} {finding}", column=header)
 
 
 def _witnesses(found: dict[str, Readings]) -> dict[str, str]:

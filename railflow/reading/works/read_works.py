@@ -11,9 +11,11 @@ from typing import Any
 from railflow.errors import Findings
 from railflow.events.kinds import KINDS
 from railflow.formats.sheet import Date, quoted
+from railflow.model.notice import Notice
+from railflow.model.remedy import Remedy
 from railflow.notation.spelling import BECAME_DATE, fold, key
 from railflow.reading.station_directory import ARROW
-from railflow.reading.tabular.table import DASHES, InputTable
+from railflow.reading.tabular.table import DASHES, InputTable, read_as
 from railflow.reading.works.date_cells import read_dates
 from railflow.reading.works.figure_cells import AMOUNTS, Figure, read_numbers
 from railflow.reading.works.listing import Entry, Listing
@@ -42,7 +44,7 @@ def read_works(path: Path, **options: Any) -> Listing:
     }
     entries = [_entry(table, index, parsed).with_area(path) for index in range(len(table))]
     if not entries:
-        findings.refuse(f"{table.place}: there is no event. Add a row for each work.")
+        table.refuse("empty-table", "there is no event. Add a row for each work.")
     met = [str(condition) for condition in reading.rows.used]
     return Listing(path.stem, path, entries, findings, headers, [*table.extras], met)
 
@@ -54,34 +56,65 @@ def _keep_own_area(table: InputTable) -> None:
 
 
 def _entry(table: InputTable, index: int, parsed: Mapping[str, Sequence[Any]]) -> Entry:
-    entry = Entry(f"row {table.rows[index]}", {})
+    """One row. `parsed` has the values of the columns that hold dates and figures."""
+    row = table.rows[index]
+    own = {title: str(cells[index]) for title, cells in table.extras.items()}
+    entry = Entry(f"row {row}", {}, row=row if isinstance(row, int) else None, own=own)
     typed = {name: cells[index] for name, cells in table.fields.items() if cells[index]}
     kind = KIND_WORDS.get(key(typed.get("kind", "")))
     for name, text in typed.items():
-        if text in DASHES or (kind != "new-line" and (name in OF_NEW_LINES or name not in WORKS)):
+        header = table.headers[name]
+        if kind != "new-line" and (name in OF_NEW_LINES or name not in WORKS):
+            own[str(header)] = str(text)
+            continue
+        if text in DASHES:
             continue
         value = parsed[name][index] if name in parsed else _text(name, text)
-        subject = f"{table.headers[name]} {quoted(text)}"
         if name in ("from", "to") and type(text) is Date:
-            entry.faults.append(f"{subject} {BECAME_DATE}")
+            entry.faults.append(_fault(header, text, BECAME_DATE))
         elif name in parsed and isinstance(value, str):
-            entry.faults.append(f"{subject} {value}")
-        elif isinstance(value, Figure):
-            entry.keys[name] = value.value
-            if value.flow:
-                entry.units.append((subject, value.flow))
+            entry.faults.append(_fault(header, text, value))
         elif value is not None:
-            entry.keys[name] = value
-    if kind:
-        entry.keys["kind"] = kind
-    elif "kind" in entry.keys:
-        entry.faults.append(
-            f"{table.headers['kind']} {quoted(typed['kind'])} is unknown. Use one of "
-            f'{some([*KINDS])}, or leave the column unread with --column "kind=".'
+            entry.keys[name] = value.value if isinstance(value, Figure) else value
+    _settle_kind(table, index, entry, kind)
+    return replace(entry, lack=_lack(entry.keys, typed))
+
+
+def _fault(header: str, text: str, what: str, remedy: Remedy | None = None) -> Notice:
+    text = f"{header} {quoted(text)} {what}"
+    return Notice(text, warning=True, code="bad-value", column=str(header), remedy=remedy)
+
+
+def _settle_kind(table: InputTable, index: int, entry: Entry, kind: str | None) -> None:
+    """A type of works that is not known is a cut, if the row says how much is lost."""
+    if "kind" not in entry.keys:
+        return
+    typed = entry.keys["kind"]
+    header = table.headers["kind"]
+    says_loss = not entry.keys.keys().isdisjoint(("cut", "hours"))
+    if kind is None and says_loss:
+        kind = "maintenance"
+        table.warn(
+            "unknown-kind",
+            f"{header} {quoted(typed)} is not known, and is read as a cut by the figure of its row",
+            rows=table.fields["kind"] == table.fields["kind"][index],
+            column=header,
         )
+    if kind is None:
+        remedy = Remedy(
+            f"Use one of {some([*KINDS])}, give the row a cut or hours, or leave the column "
+            "unread with ",
+            read_as("kind", ""),
+            ".",
+        )
+        entry.faults.append(_fault(header, typed, "is unknown.", remedy))
+        return
+    if kind == "maintenance" and not says_loss and key(typed) != kind and not entry.faults:
+        remedy = Remedy("Give the row a cut, such as 50%, or hours, such as 22:00-05:00.")
+        entry.faults.append(_fault(header, typed, "does not say how much is lost.", remedy))
+    entry.keys["kind"] = kind
     if kind == "closure":
         _settle_closure(entry.keys)
-    return replace(entry, lack=_lack(entry.keys, typed))
 
 
 def _text(name: str, text: str) -> str | list[str]:

@@ -6,13 +6,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from railflow.errors import InputError, suggest
+from railflow.errors import InputError, issue_warnings, suggest
 from railflow.events.scenario import Scenario
 from railflow.formats.archives import read_bytes
 from railflow.formats.decoding import read_toml
 from railflow.formats.registry import TABLE_SUFFIXES
 from railflow.keywords import checked_keywords
 from railflow.model.network import Network
+from railflow.reading.tabular.row_choice import Where, conditions_in
 from railflow.reading.works.listing import Entry, Listing
 from railflow.reading.works.read_works import read_works
 
@@ -27,6 +28,8 @@ def load_scenario(
     network: Network | None = None,
     skip_unusable: bool = False,
     columns: Mapping[str, str] | None = None,
+    sheets: Mapping[str, str] | None = None,
+    where: Where | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> Scenario:
@@ -41,8 +44,8 @@ def load_scenario(
     skip_unusable : bool
         Leave out the rows that name no line (of the `network`, if it is given) or say nothing of
         what happens there. The scenario's `notices` list them.
-    columns, decimal, encoding
-        For a table, as in `load`.
+    columns, sheets, where, decimal, encoding
+        For a table, as in `load`. Its name there is "works".
 
     Examples
     --------
@@ -50,12 +53,29 @@ def load_scenario(
     >>> load_scenario(files("railflow.networks") / "paper-maintenance" / "works.toml").events[0].cut
     200000.0
     """
-    listing = read_listing(Path(path), columns=columns or {}, decimal=decimal, encoding=encoding)
-    return listing.scenario(network, skip_unusable=skip_unusable)
+    listing = read_listing(
+        Path(path),
+        columns=columns or {},
+        sheets=sheets,
+        where=where,
+        decimal=decimal,
+        encoding=encoding,
+    )
+    scenario = listing.scenario(network, skip_unusable=skip_unusable)
+    issue_warnings(scenario.notices)
+    return scenario
 
 
 def read_listing(source: Path, **table_options: Any) -> Listing:
-    return read_works(source, **table_options) if _is_table(source) else _read_toml(source)
+    """The entries of a file. The options are those of `load_works_table`."""
+    if _is_table(source):
+        return read_works(source, **table_options)
+    conditions = conditions_in(table_options.get("where") or ())
+    is_alone = "shared" not in table_options
+    if any(is_alone or condition.table == "works" for condition in conditions):
+        text = f"{source} is no table, so its events cannot be chosen by a column."
+        raise InputError(text, code="no-such-column", table="works")
+    return _read_toml(source)
 
 
 def _is_table(source: Path) -> bool:

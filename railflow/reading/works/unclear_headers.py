@@ -3,10 +3,12 @@
 import re
 from collections.abc import Container, Iterable
 
+from railflow.model.remedy import Remedy
+from railflow.notation.clock import hours_in
 from railflow.notation.spelling import key
 from railflow.notation.units import split_unit
 from railflow.reading.tabular.headers import claims
-from railflow.reading.tabular.table import InputTable
+from railflow.reading.tabular.table import DASHES, InputTable, read_as
 from railflow.reading.works.date_cells import date_readings
 from railflow.reading.works.works_schema import DATES, KIND_WORDS, OF_NEW_LINES, WORKS
 from railflow.wording import some
@@ -16,6 +18,7 @@ _DATE_HEADERS = {
     "end": re.compile("(?<!kal)(?<!cal)end|finish|until|^to|to$|^bis|^fin|结束"),
 }
 _OF_WINDOWS = re.compile("earl|late|fruh|spat|最")
+_OF_HOURS = re.compile("possession|closed|closure|sperr")
 _DATE_RANGE = re.compile(r"\s(?:[-–—]|to|bis)\s|[~～至]")
 _TIME_OF_DAY = re.compile(r"\d\d?:\d\d(:00)?( ?[-–] ?\d\d?:\d\d)?")
 
@@ -24,6 +27,7 @@ def settle_columns(table: InputTable, declined: Container[str]) -> None:
     """`declined` are the fields that the user has chosen to leave unread."""
     _settle_from_and_to(table)
     _adopt_dates(table, declined)
+    _adopt_times(table, declined)
     _settle_link(table)
     _settle_new_lines(table)
     _tell_of_unused(table)
@@ -42,7 +46,7 @@ def _settle_from_and_to(table: InputTable) -> None:
     if has_dates or not _mostly_dates([*table.text("from"), *table.text("to")]):
         return
     table.rename(ends)
-    table.findings.note(f"{table.place}: 'from' and 'to' hold dates: read as start and end")
+    table.note("columns-read", "'from' and 'to' hold dates: read as start and end")
     for name in ends:
         if titles := [title for title in table.extras if name in claims(WORKS, title)]:
             _adopt(table, titles[0], name)
@@ -66,7 +70,20 @@ def _adopt_dates(table: InputTable, declined: Container[str]) -> None:
 
 def _adopt(table: InputTable, title: str, name: str) -> None:
     table.adopt(title, WORKS[name], split_unit(title)[1])
-    table.findings.note(f"{table.place}: read {title!r} as {name}")
+    table.note("columns-read", f"read {title!r} as {name}", column=title)
+
+
+def _adopt_times(table: InputTable, declined: Container[str]) -> None:
+    """The only column that holds nothing but spans such as 22:00-05:00 has the hours."""
+    titles = [
+        title
+        for title, cells in table.extras.items()
+        if _OF_HOURS.search(key(title))
+        and cells.any()
+        and all(hours_in(text) for text in set(cells) - {"", *DASHES})
+    ]
+    if len(titles) == 1 and "hours" not in table.fields and "hours" not in declined:
+        _adopt(table, titles[0], "hours")
 
 
 def _settle_link(table: InputTable) -> None:
@@ -84,7 +101,9 @@ def _settle_new_lines(table: InputTable) -> None:
     if any(KIND_WORDS.get(key(text)) == "new-line" for text in table.text("kind")):
         for title in [each for each in table.extras if re.match("(?i)max[_ ]", each)]:
             name = "_".join(re.sub(r"\(.*\)", "", title).lower().split())
-            table.fields[name], table.headers[name] = table.extras.pop(title), title
+            table.fields[name] = table.extras.pop(title)
+            table.headers[name] = title
+            table.units[name] = split_unit(title)[1]
     else:
         table.rename({"id": "name"})
         for name in table.fields.keys() & OF_NEW_LINES:
@@ -94,19 +113,29 @@ def _settle_new_lines(table: InputTable) -> None:
 def _tell_of_unused(table: InputTable) -> None:
     """Works whose dates or hours go unread would all run at once, or all day."""
     if table.extras:
-        table.findings.note(f"{table.place}: not used: {some(sorted(map(repr, table.extras)), 20)}")
+        table.note("columns-unused", f"not used: {some(sorted(map(repr, table.extras)), 20)}")
     is_dated = len(table.fields.keys() & {*DATES, "days"}) > 1
     for title, cells in table.extras.items():
         if not is_dated and _mostly_dates(_DATE_RANGE.split(text)[0] for text in cells):
-            table.findings.warn(
-                f"{table.place}: column {title!r} holds dates, and is not used. Give start and end "
-                "a column each, or name them with --column start=HEADER --column end=HEADER."
+            either = read_as("start"), " and ", read_as("end"), "."
+            table.warn(
+                "lookalike-column",
+                f"column {title!r} holds dates, and is not used",
+                column=title,
+                remedy=Remedy("Give start and end a column each, or name them with ", *either),
             )
-    timed = [
-        title for title, cells in table.extras.items() if any(map(_TIME_OF_DAY.fullmatch, cells))
-    ]
+    timed = [title for title, cells in table.extras.items() if any(map(_is_time_of_day, cells))]
     if timed and "hours" not in table.fields:
-        table.findings.warn(
-            f"{table.place}: the times of day in {some([*map(repr, timed)])} are not used, so "
-            "works last whole days. For a part of each day, give the column hours."
+        spans = [title for title in timed if any(map(hours_in, table.extras[title]))]
+        option = read_as("hours", spans[0] if spans else "HEADER")
+        table.warn(
+            "lookalike-column",
+            f"the times of day in {some([*map(repr, timed)])} are not used, so works last whole "
+            "days",
+            column=timed[0],
+            remedy=Remedy("For a part of each day, give the column hours, or use ", option, "."),
         )
+
+
+def _is_time_of_day(text: str) -> bool:
+    return bool(_TIME_OF_DAY.fullmatch(text) or hours_in(text))

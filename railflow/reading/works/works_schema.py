@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from railflow.events.amounts import amount_text
 from railflow.events.kinds import KINDS
-from railflow.events.values import amount_text
 from railflow.notation.spelling import key
 from railflow.reading.schema import END_PLACES, LINKS, START_PLACES
 from railflow.reading.tabular.column_checks import flag
@@ -29,6 +29,11 @@ KIND_WORDS = {key(kind): kind for kind in KINDS} | {
     **dict.fromkeys(("closed", "close", "fullclosure", "totalclosure", "blockade"), "closure"),
     **dict.fromkeys(("sperrung", "totalsperrung", "vollsperrung", "fermeture", "封锁"), "closure"),
     **dict.fromkeys(("cut", "partialclosure", "restriction", "instandhaltung"), "maintenance"),
+    # These say only that a part is lost. The row's cut or hours say how much.
+    **dict.fromkeys(("singlelineworking", "singletrackworking", "slw"), "maintenance"),
+    **dict.fromkeys(("nightclosure", "nightpossession", "nightworks", "天窗"), "maintenance"),
+    **dict.fromkeys(("teilsperrung", "nachtsperrung", "eingleisigerbetrieb"), "maintenance"),
+    **dict.fromkeys(("lineclosure", "completeclosure", "fullblockade", "totalblockade"), "closure"),
     **dict.fromkeys(("highspeed", "highspeedrail", "highspeedline"), "hsr"),
 }
 

@@ -8,9 +8,9 @@ from enum import IntEnum
 import numpy as np
 import pandas as pd
 
+from railflow.events.amounts import amount_text, share_in
 from railflow.events.kinds import Maintenance
 from railflow.events.scenario import Scenario
-from railflow.events.values import amount_text
 from railflow.model.notice import Notice
 from railflow.solver.options import Options
 from railflow.studies.answer import Answer, figure_table
@@ -92,7 +92,7 @@ class _Cuts:
         self._enough = Effort.PLANNED if batch.options.patience == "patient" else Effort.QUICK
         self._ceilings = LossCeilings(today, batch.costs(today), batch.options.scope)
         self._standings: dict[int, tuple[Answer | None, Standing]] = {}
-        if self._scenarios and not isinstance(cut.cut, str):  # too much, or meant as a share?
+        if self._scenarios and share_in(cut.cut) is None:  # too much, or meant as a share?
             notices = batch.task(self._scenarios[0]).change.notices
             batch.notices += [notice for notice in notices if notice.warning]
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from railflow.events.amounts import Amount
 from railflow.events.scenario import Scenario
-from railflow.events.values import Amount
 from railflow.model.rotations import Rotations
 from railflow.model.tolerances import ROUNDING
 from railflow.model.track import overloaded

@@ -5,9 +5,9 @@ from numbers import Integral
 from typing import Unpack
 
 from railflow.errors import InputError
+from railflow.events.amounts import Amount
 from railflow.events.kinds import Expansion, Maintenance
 from railflow.events.scenario import Events
-from railflow.events.values import Amount
 from railflow.keywords import checked_keywords
 from railflow.model.network import Network
 from railflow.model.remedy import Option, Remedy

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from railflow.events.amounts import Amount
 from railflow.events.kinds import Expansion
 from railflow.events.scenario import Scenario
-from railflow.events.values import Amount
 from railflow.model.network import Network
 from railflow.model.routes import Array
 from railflow.model.track import overloaded
