@@ -1,15 +1,19 @@
 """Opening scenario files together with the network that they are for."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from railflow.cli.network_options import NetworkSource
 from railflow.cli.one_plan import example_for
+from railflow.errors import InputError
 
 if TYPE_CHECKING:
+    from railflow.events.kinds import Event
     from railflow.events.scenario import Scenario
     from railflow.model.network import Network
+    from railflow.reading.works.listing import Listing
 
 
 def open_scenarios(
@@ -27,8 +31,19 @@ def open_scenarios(
         unplaced = (each.scenario(skip_unusable=skip_unusable) for each in listings)
         default = example_for(event for each in unplaced for event in each.events)
     notices = [notice for each in listings for notice in each.findings.notices]
-    network = source.open(default, works_notices=notices)
+    network = source.open(default, events=_new_lines(listings), works_notices=notices)
     return network, [each.scenario(network, skip_unusable=skip_unusable) for each in listings]
+
+
+def _new_lines(listings: Sequence["Listing"]) -> list["Event"]:
+    """The lines that the files build. One that is faulty is reported later, with its row."""
+    from railflow.events.kinds import NewLine, event_from_dict
+
+    events = []
+    for entry in (entry for listing in listings for entry in listing.entries):
+        with suppress(InputError):
+            events.append(event_from_dict(entry.keys))
+    return [event for event in events if isinstance(event, NewLine)]
 
 
 def _find(file: Path, source: NetworkSource) -> Path:

@@ -10,6 +10,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from railflow.events.area_files import AreaFiles as _AreaFiles
 from railflow.model.editable import Editable as _Editable
 from railflow.model.presentable import Presentable as _Presentable
 from railflow.version import __version__ as __version__
@@ -83,4 +84,5 @@ else:
 
 
 _Editable.editor = lambda: import_module("railflow.editing")
+_AreaFiles.read = lambda path: import_module("railflow.reading.gis.areas").read_area(path)
 _Presentable.presenter = lambda: import_module("railflow.reports.notebook")

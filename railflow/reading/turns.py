@@ -71,6 +71,7 @@ class _LegNames:
         return self.named.get((self.stations[row], name), [])
 
     def _name(self, station: int, text: str) -> str:
+        """The id of the link or neighbour, with a prefix only where it needs one."""
         if not text:
             raise InputError("is blank. Name a neighbouring station or a link.")
         neighbour = self._station_id(text)

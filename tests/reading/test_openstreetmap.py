@@ -110,3 +110,11 @@ def test_colognes_known_ways(shared, tmp_path):
     assert network.links["length"].sum() == pytest.approx(1541, rel=0.003)
     assert network.route_length.tolist() == pytest.approx([13.707, 2.027], rel=0.005)
     assert network.track.reversals(network.routes).sizes.tolist() == [0, 2]
+
+
+def test_conditions_choose_the_ways_before_they_are_merged(tmp_path):
+    path = extract(tmp_path / "a.osm")
+    assert frozenset(("1", "Elm")) in ends(load(path, where="service!=spur"))
+    assert frozenset(("1", "5")) in ends(load(path, where="railway=rail|tram"))
+    assert not said(load(path, where="railway=rail|tram"), warning=True)
+    assert not said(load(path), warning=True)

@@ -223,7 +223,7 @@ def test_an_escaped_line_break_is_no_part_of_an_id(tmp_path):
 
 def test_a_stray_cell_far_away_is_refused_before_it_takes_the_memory(tmp_path):
     path = workbook(tmp_path / "a.xlsx", lambda book: book["links"].cell(9, 5, 1), links=LINKS)
-    assert "cells" in refusal(edited(path, b'r="E9"', b'r="XFD1048576"'))
+    assert "cell XFD1048576" in refusal(edited(path, b'r="E9"', b'r="XFD1048576"'))
 
 
 def ods(path, rows):

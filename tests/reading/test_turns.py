@@ -1,5 +1,7 @@
 """Turns and the other input of format_version 3, in and out."""
 
+import json
+
 import pandas as pd
 import pytest
 from planner_files import assert_same, refusal, said, workbook, write
@@ -160,3 +162,13 @@ def test_gmns_movements_are_turns(tmp_path):
     }
     save(network, tmp_path / "saved")
     pd.testing.assert_frame_equal(load(tmp_path / "saved").turns, network.turns)
+
+
+def test_a_turn_may_name_the_line_that_the_run_builds(tmp_path, cli):
+    folder = fork(tmp_path, "J,N,S,banned\nJ,N,chord,banned")
+    (folder / "a.toml").write_text(
+        '[[event]]\nkind = "new-line"\nfrom = "J"\nto = "S"\nlength = 1\nid = "chord"'
+    )
+    assert "write new:chord" in refusal(folder)
+    result = cli("run", folder / "a.toml", "--network", folder, "--json")
+    assert json.loads(result.stdout)["unserved_volume"] == 5

@@ -135,6 +135,7 @@ def fits_lines(sheet: Sheet, draft: Draft) -> bool:
 
 
 def read_lines(sheet: Sheet, draft: Draft) -> None:
+    """Read a layer as the links. What its attributes lack, `complete` takes from the shapes."""
     from railflow.reading.gis.node_ids import why_no_node_ids
 
     stated = _stated(sheet, LINKS, draft)

@@ -19,6 +19,8 @@ from railflow.reading.gis.ground import Ground
 from railflow.reading.gis.line_geometry import Lines
 from railflow.reading.gis.osm_tracks import Run, runs_of_track
 from railflow.reading.gis.points import STATION_REACH
+from railflow.reading.schema import LINKS
+from railflow.reading.tabular.sheet_to_table import MADE
 from railflow.wording import count, some
 
 CREDIT = "© OpenStreetMap contributors, ODbL"
@@ -65,14 +67,29 @@ def layers(sheet: Sheet, draft: Draft) -> list[Sheet]:
 
 
 def _chosen_ways(sheet: Sheet, draft: Draft) -> Sheet:
-    """Those of railway=rail, unless the user's own conditions say which."""
+    """Those that meet the user's conditions. Unless these name `railway`, that must be rail."""
+    kept = np.ones(len(sheet.rows), bool)
+    if not draft.rows.names(LINKS, "railway"):
+        kept[1:] = _only_rail(sheet, draft)
+    sheet = _with_rows(sheet, kept)
+    return _with_rows(
+        sheet, np.append(True, draft.rows.kept_in_sheet(sheet, LINKS, draft.findings))
+    )
+
+
+def _with_rows(sheet: Sheet, kept: np.ndarray) -> Sheet:
+    return Sheet(sheet.place, sheet.cells[kept], sheet.rows[kept], sheet.widths[kept])
+
+
+def _only_rail(sheet: Sheet, draft: Draft) -> np.ndarray:
+    """For each way: is it railway=rail? A notice says what else there is."""
     kinds = sheet.cells[1:, TAGS.index("railway")]
-    kept = np.append(True, kinds == "rail")
     others = Counter(kinds[kinds != "rail"].tolist())
     listed = some([f"{number:,} {kind}" for kind, number in others.most_common()])
     likeliest = next((kind for kind, _ in others.most_common(1)), "")
-    remedy = Remedy("To read them too, use ", Option("where", f"railway=rail|{likeliest}"), ".")
-    if not kept[1:].any():
+    wanted = f"rail|{likeliest}" if "rail" in kinds else likeliest
+    remedy = Remedy("To read others, use ", Option("where", f"railway={wanted}"), ".")
+    if "rail" not in kinds:
         if not others:
             raise InputError(f"{sheet.place} has no railway track. Take another extract.")
         raise InputError(f"{sheet.place} has no railway=rail, only ways of {listed}", remedy=remedy)
@@ -82,7 +99,7 @@ def _chosen_ways(sheet: Sheet, draft: Draft) -> Sheet:
             code="ways-not-read",
             remedy=remedy,
         )
-    return Sheet(sheet.place, sheet.cells[kept], sheet.rows[kept], sheet.widths[kept])
+    return kinds == "rail"
 
 
 def _traits(tags: Tags) -> Tags:
@@ -165,5 +182,5 @@ def _layer(place: str, dialect: str, records: list[Tags], shapes: Sequence[np.nd
         [("header", [*titles, "geometry"]), *rows],
         title="tracks" if dialect == LINES else "places",
         dialect=dialect,
-        facts={"shapes": [[shape] for shape in shapes], "crs": USUAL},
+        facts={"shapes": [[shape] for shape in shapes], "crs": USUAL, MADE: True},
     )

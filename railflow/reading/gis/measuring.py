@@ -26,12 +26,12 @@ def fill_lengths(links: InputTable, metres: Array, is_drawn: Array) -> None:
     title = links.headers["length"]
     blank = unknown(links.fields["length"])
     comparable = ~blank & (metres > 0) & (links.figure("length") > 0)
-    warnings_before = len(links.findings.notices)
+    unit = "km"
     if comparable.any() and not links.units["length"]:
         km_in_one = np.median(metres[comparable] / 1000 / links.figure("length")[comparable])
-        if not _settle_unit(links, float(km_in_one)):
-            blank[:] = True
-    unit_is_sure = len(links.findings.notices) == warnings_before or bool(links.units["length"])
+        unit = _settle_unit(links, float(km_in_one))
+    if unit == "degrees":
+        blank[:] = True
     measured = blank & is_drawn
     if blank.all():
         links.units["length"] = "km"
@@ -42,13 +42,13 @@ def fill_lengths(links: InputTable, metres: Array, is_drawn: Array) -> None:
     km_in_unit = units.kilometres(links.units["length"] or "km") or 1
     set_lengths(links, measured, metres[measured] / 1000 / km_in_unit)
     links.fields["length"][blank & ~measured] = ""
-    if unit_is_sure and not blank.all():
+    if unit != "mi" and not blank.all():  # of miles there has been a warning already
         stated_km = np.where(comparable, links.figure("length") * km_in_unit, np.nan)
         _warn_of_misfits(links, stated_km, metres / 1000)
 
 
-def _settle_unit(links: InputTable, km_in_one: float) -> bool:
-    """For a header that names no unit. False if the column holds no lengths to speak of."""
+def _settle_unit(links: InputTable, km_in_one: float) -> str:
+    """The unit that the shapes suggest for a header that names none. Only m and ft are applied."""
     title = links.headers["length"]
 
     def warn(finding: str, condition: str, unit: str) -> None:
@@ -67,10 +67,10 @@ def _settle_unit(links: InputTable, km_in_one: float) -> bool:
         warn(f"is read in {unit}, to fit the shapes", "it is km", "km")
     if unit == "mi":
         warn("is read as km, but the shapes suggest miles", "so", "mi")
-    in_degrees = 50 < km_in_one < 115
-    if in_degrees:
+    if 50 < km_in_one < 115:
         warn("is not read, since it is in degrees", "it is km", "km")
-    return not in_degrees
+        return "degrees"
+    return unit or "km"
 
 
 def _warn_of_misfits(links: InputTable, stated_km: Array, drawn_km: Array) -> None:
