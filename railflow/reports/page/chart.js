@@ -14,16 +14,18 @@ function scaleOf(values, from, to, tickCount) {
   const step = power * [1, 2, 5, 10].find((each) => each * power >= span / tickCount);
   const ticks = [];
   for (let count = Math.ceil(low / step); count * step <= low + span; count++) ticks.push(count * step || 0);
-  return Object.assign((value) => from + (value - low) / span * (to - from), { ticks });
+  const valueAt = (position) => low + (position - from) / (to - from) * span;
+  return Object.assign((value) => from + (value - low) / span * (to - from), { ticks, valueAt });
 }
 
-export function chartFigure(chart, width) {
+// `onPick` gets the value on the horizontal axis at which the chart is clicked.
+export function chartFigure(chart, width, onPick = null) {
   const keys = chart.legend.map(([colour, text]) => element("li", {}, key(colour, "", 10), text));
   const legend = element("ul", { className: "legend", hidden: !keys.length }, ...keys);
-  return element("figure", {}, element("figcaption", {}, chart.title), legend, drawChart(chart, width));
+  return element("figure", {}, element("figcaption", {}, chart.title), legend, drawChart(chart, width, onPick));
 }
 
-function drawChart(chart, width) {
+function drawChart(chart, width, onPick) {
   const brief = new Intl.NumberFormat("en-US", { notation: "compact", maximumSignificantDigits: 4 }).format;
   const dated = !chart.axis, left = dated ? Math.min(250, width / 3) : chart.bars.length ? 8 : 52, right = width - 34;
   const x = scaleOf(chart.limits, left, right, (right - left) / 110), parts = [];
@@ -63,5 +65,10 @@ function drawChart(chart, width) {
   }
   for (const band of chart.bands) parts.unshift(shape("rect", { ...span(band), y: 0, height: bottom, fill: band.colour }));
   text({ x: (left + right) / 2, y: bottom + 38, "text-anchor": "middle", class: "strong" }, chart.axis);
-  return shape("svg", { viewBox: `0 0 ${width} ${bottom + (dated ? 26 : 44)}`, role: "img" }, ...parts);
+  const picture = shape("svg", { viewBox: `0 0 ${width} ${bottom + (dated ? 26 : 44)}`, role: "img" }, ...parts);
+  picture.onclick = (event) => {
+    const box = picture.getBoundingClientRect();
+    onPick?.(x.valueAt((event.clientX - box.left) / box.width * width));
+  };
+  return picture;
 }

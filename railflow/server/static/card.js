@@ -9,6 +9,7 @@ import { showTrouble } from "./solving.js";
 import { map, onPick, pickOnMap } from "./the_map.js";
 
 const ON_LINES = ["closure", "maintenance", "expansion"];
+const MARGIN = 30; // pixels
 const card = byId("card");
 let firstStation = null; // which waits for the other end of a stretch
 let picks = 0; // so that the answer for an earlier pick can be told from this one's
@@ -139,10 +140,25 @@ function openCard(title, about, kinds, placeOf, position = desk.events.length) {
   const heading = element("div", { className: "heading" }, element("h2", {}, title), quietButton("✕", closeCard, "Put this card away"));
   card.replaceChildren(heading, ...about, ...form.parts, faults);
   card.hidden = false;
-  // The card takes the side of the map on which it covers nothing that is picked.
-  const spots = [...map.picked.stations.map((station) => map.spots[station]), ...map.picked.lines.flatMap((line) => map.paths[line])];
-  const leftmost = spots.reduce((least, [x]) => Math.min(least, x), Infinity);
-  const rightmost = spots.reduce((most, [x]) => Math.max(most, x), 0);
-  card.classList.toggle("on-the-right", leftmost < card.offsetWidth + 30 && map.canvas.clientWidth - rightmost > leftmost);
+  uncoverPick();
   card.focus({ preventScroll: true });
+}
+
+// The card takes the side of the map with more room. If it would still cover what is picked, the
+// map moves that into the middle of what is left.
+function uncoverPick() {
+  const { picked, camera, canvas } = map;
+  const extent = () => {
+    map.draw();
+    const spots = [...picked.stations.map((station) => map.spots[station]), ...picked.lines.flatMap((line) => map.paths[line])];
+    return spots.reduce(([least, most], [x]) => [Math.min(least, x), Math.max(most, x)], [Infinity, -Infinity]);
+  };
+  const [left, right] = extent();
+  const covered = card.offsetWidth + MARGIN;
+  const free = canvas.clientWidth - covered;
+  card.classList.toggle("on-the-right", left < covered && right < free);
+  if (left >= covered || right < free) return;
+  camera.zoom(Math.min(1, (free - 2 * MARGIN) / (right - left)));
+  const [newLeft, newRight] = extent();
+  camera.pan(covered + free / 2 - (newLeft + newRight) / 2, 0);
 }

@@ -6,6 +6,7 @@ import { rowName, tableSection } from "../page/tables.js";
 import { ask } from "./api.js";
 import { button, hint, refill } from "./controls.js";
 import { desk, known, onChange, remember } from "./desk.js";
+import { step } from "./periods.js";
 import { showTrouble } from "./solving.js";
 import { map } from "./the_map.js";
 
@@ -36,7 +37,7 @@ async function listTables(shown, { calendar, period }) {
   const charts = (calendar ?? shown).charts;
   const chartName = (calendar ?? shown).periods ? "Timeline" : "Chart";
   tabs = [
-    ...(charts.length ? [{ name: chartName, make: () => chartsOf(charts, period) }] : []),
+    ...(charts.length ? [{ name: chartName, make: () => chartsOf(charts, period, (calendar ?? shown).periods) }] : []),
     ...tables.map(({ name, rows, urgent }) => ({ ...tableTab(name, { name }), rows, urgent })),
     ...(["plan", "today"].includes(shown.kind) ? [tableTab("All shipments", {})] : []),
     { name: "Assumptions", make: () => element("dl", { id: "assumptions" }, ...shown.assumptions.map(assumptionEntry)) },
@@ -133,14 +134,16 @@ function showWhy(table) {
   const parts = [element("h2", {}, table.title), element("p", {}, table.note), button("Its other routes", showChoices)];
   byId("why").replaceChildren(...parts);
   byId("why").hidden = false;
-  byId("right").scrollTop = 0;
+  byId("findings").scrollTop = 0;
 }
 
-function chartsOf(charts, period) {
+// A click on a day of the timeline goes to the one of the `periods` that holds it.
+function chartsOf(charts, period, periods) {
   const bands = period ? [{ start: ordinal(period.start), end: ordinal(period.end) + 1, colour: PERIOD_BAND }] : [];
   const width = content.clientWidth - 44;
-  const figures = charts.map((chart) => chartFigure({ ...chart, bands: [...bands, ...chart.bands] }, width));
-  return element("div", { id: "chart" }, ...figures);
+  const goTo = (day) => step(1 + periods.findIndex(({ start, end }) => ordinal(start) <= day && day < ordinal(end) + 1));
+  const figures = charts.map((chart) => chartFigure({ ...chart, bands: [...bands, ...chart.bands] }, width, periods && goTo));
+  return element("div", { id: "chart", className: periods ? "steps" : "" }, ...figures);
 }
 
 // A chart counts days as Python does, in which 1970-01-01 is this one.

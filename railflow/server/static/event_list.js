@@ -33,15 +33,16 @@ function eventItem(events, position, about) {
   return element(
     "li",
     { className: about.fault ? "faulty" : "" },
-    element("label", {}, toggle, element("span", {}, text, element("small", {}, datesOf(table)))),
+    element("label", {}, toggle, element("span", {}, text, element("small", {}, ...datesOf(table)))),
     element("div", {}, quietButton("Change", edit, `Change event ${position + 1}`), quietButton("Remove", remove, `Remove event ${position + 1}`)));
 }
 
 function datesOf({ start, end, earliest, latest }) {
-  if (start && end) return `${start} to ${end}`;
-  if (start) return `from ${start}`;
-  if (end) return `until ${end}`;
-  return earliest ? `between ${earliest} and ${latest}` : "";
+  const day = (date) => element("span", { className: "whole" }, date);
+  if (start && end) return [day(start), " to ", day(end)];
+  if (start) return ["from ", day(start)];
+  if (end) return ["until ", day(end)];
+  return earliest ? ["between ", day(earliest), " and ", day(latest)] : [];
 }
 
 byId("undo").onclick = undo;

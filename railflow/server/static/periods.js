@@ -17,6 +17,7 @@ slider.onchange = () => step(slider.valueAsNumber);
 byId("periods").append(whole, earlier, slider, later, label);
 
 onChange(() => {
+  calendar = null;
   byId("periods").hidden = true;
 });
 
@@ -39,8 +40,8 @@ function describeStep(number) {
   slider.ariaValueText = label.textContent;
 }
 
-function step(number) {
-  if (number < 0 || number > calendar.periods.length) return;
+export function step(number) {
+  if (!calendar || number < 0 || number > calendar.periods.length) return;
   describeStep(number);
   const period = calendar.periods[number - 1];
   if (!period) return showAgain(calendar, wholeSolve);

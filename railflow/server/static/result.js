@@ -1,5 +1,5 @@
 // Shows a result: its headlines, notices, map and tables.
-import { byId } from "../page/common.js";
+import { byId, element } from "../page/common.js";
 import { headlineEntry } from "../page/facts.js";
 import { button, counted, fixButtons, folded, noticeList, refill } from "./controls.js";
 import { change, desk, known, switchedOn } from "./desk.js";
@@ -25,6 +25,9 @@ onResult((result, context) => {
 function show(result, context) {
   shown = result;
   byId("title").textContent = result.title;
+  // The list on the left has the whole programme, so a period names the works that it has.
+  const works = context.period ? [folded(counted(result.events.length, "event"), false, ...result.events.map((text) => element("p", {}, text)))] : [];
+  byId("events").replaceChildren(...works);
   byId("headline").replaceChildren(...result.facts.map((fact, place) => headline(fact, result.fixes[place])));
   refill(byId("next-steps"), nextStep(result));
   byId("notices").replaceChildren(...noticesOf(result));
@@ -40,6 +43,7 @@ function show(result, context) {
 function headline(fact, fixes) {
   const entry = headlineEntry(fact);
   entry.querySelector("dd").append(...fixButtons(fixes, optionFixer));
+  entry.classList.toggle("how-sure", fact.label === "How sure");
   return entry;
 }
 

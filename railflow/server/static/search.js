@@ -49,7 +49,6 @@ function choose(station) {
   drawList();
   const otherEnd = map.picked.lines.length ? [] : map.picked.stations;
   map.fitPlaces([...otherEnd, station].map((each) => map.data.points[each]));
-  map.draw(); // so that the card knows where the station now is
   pickOnMap({ station });
 }
 

@@ -5,9 +5,11 @@ import pickle
 import sys
 import threading
 import traceback
+import warnings
 from collections.abc import Callable
 from typing import IO, Any
 
+import railflow
 from railflow.errors import InputError
 from railflow.model.remedy import worded_in
 from railflow.server.messages import LENGTH_BYTES, Reply, Request, error_line, json_line, packed
@@ -111,6 +113,7 @@ def main() -> None:
     nothing = os.open(os.devnull, os.O_RDWR)
     os.dup2(nothing, sys.stdin.fileno())
     os.dup2(nothing, sys.stdout.fileno())
+    warnings.simplefilter("ignore", railflow.InputWarning)  # the page shows the notices
     sys.setswitchinterval(SWITCH_SECONDS)
     worker = Worker(Workspace(_receive(requests)), replies)
     while True:

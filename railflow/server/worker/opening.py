@@ -8,9 +8,9 @@ import numpy as np
 
 from railflow.description.assumptions import size
 from railflow.description.quantities import Units
-from railflow.errors import InputError
+from railflow.errors import FaultyNetwork, InputError
 from railflow.model.network import Network
-from railflow.model.notice import ColumnUse
+from railflow.model.notice import ColumnUse, TableRead
 from railflow.reading.finding_tables import SETTINGS_FILE, scenario_files
 from railflow.reading.load import examples
 from railflow.reading.schema import KINDS
@@ -62,19 +62,17 @@ def open_network(workspace: Workspace, call: Call) -> dict[str, Any]:
     try:
         network = workspace.network(call, afresh=True)
     except InputError as error:
-        tables = getattr(error, "tables_read", ())
+        tables = error.tables_read if isinstance(error, FaultyNetwork) else ()
         return files | error_data(error) | {"tables": [_table_data(each, ()) for each in tables]}
     return files | {
         "faults": [],
         "notices": [notice_data(notice) for notice in network.notices],
-        "tables": [
-            _table_data(each, network.columns_read) for each in getattr(network, "tables_read", ())
-        ],
+        "tables": [_table_data(each, network.columns_read) for each in network.tables_read],
         "network": _network_data(network) | {"scenarios": _scenario_names(place)},
     }
 
 
-def _table_data(table: Any, uses: tuple[ColumnUse, ...]) -> dict[str, Any]:
+def _table_data(table: TableRead, uses: tuple[ColumnUse, ...]) -> dict[str, Any]:
     use_of = {use.header: use for use in uses if use.table == table.table}
     columns = []
     for header, values in table.values.items():

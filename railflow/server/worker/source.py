@@ -36,9 +36,7 @@ class Source:
         key = part(source, "place", str)
         place = shelf.place(key)
         chosen = keywords(part(source, "reading", dict), (*PLAIN, *NAMING_FILES))
-        keywords(
-            part(chosen, "settings", dict), {*SETTINGS, *shelf.setup.reading.get("settings", ())}
-        )
+        _check_settings(part(chosen, "settings", dict), shelf.setup.reading.get("settings", {}))
         reading: dict[str, Any] = {"network": place.path}
         typed: dict[str, Any] = {"network": place.typed}
         if key == GIVEN:
@@ -71,3 +69,8 @@ def hidden_from_page(reading: dict[str, Any]) -> dict[str, Any]:
 
 def _names_a_file(name: str, value: Any) -> bool:
     return name in NAMING_FILES and not (name == "turns" and value in TURN_RULES)
+
+
+def _check_settings(chosen: dict[str, Any], given: dict[str, Any]) -> None:
+    """Besides its own, the page may only repeat the settings that were given at the start."""
+    keywords({key: value for key, value in chosen.items() if given.get(key) != value}, SETTINGS)
