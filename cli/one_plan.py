@@ -48,6 +48,7 @@ def run_plan(
     compare: bool,
     explain: tuple[str, ...],
 ) -> None:
+    """Check what is asked for before the solve, then plan and deliver."""
     from railflow.plans import explain as reasons
     from railflow.plans.divert import divert
 

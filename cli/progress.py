@@ -33,7 +33,8 @@ def log_stages(context: click.Context, _: click.Parameter, verbose: bool) -> Non
 @contextmanager
 def status_line() -> Iterator[Callable[[str], None]]:
     """Yield a function that overwrites the line, and clear the line at the end."""
-    started, shown = time.monotonic(), 0
+    started = time.monotonic()
+    shown = 0
 
     def show(text: str) -> None:
         nonlocal shown

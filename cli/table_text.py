@@ -103,7 +103,7 @@ def _label(columns: list[_TextColumn]) -> _TextColumn:
 def _take_prose(columns: list[_TextColumn], width: float) -> list[_TextColumn]:
     label = _label(columns)
     prose = [each for each in columns if each.is_prose and each is not label]
-    taken = []
+    taken: list[_TextColumn] = []
     for column in reversed(prose):
         if _total(columns) > width:
             columns.remove(column)

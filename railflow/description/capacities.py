@@ -70,7 +70,7 @@ def bottleneck_table(
         units.capacity_column("If enlarged by", figures["extra_capacity"]),
         units.volume_column("Lets run", figures["extra_volume"]),
         replace(saving, main=True),
-        Column("Only together with", together, main=True),
+        Column("Together with", together, main=True),
     )
     columns = [
         Column("Where", names.stretches(table, apart=not before)),
@@ -80,8 +80,8 @@ def bottleneck_table(
         units.capacity_column("Capacity", table["capacity"], Depth.SHEET),
         units.capacity_column("Taken", table["load"], Depth.SHEET),
     ]
-    note = ""
+    note = "Each figure comes from moving one lot, and a new plan may gain more."
     if figures["extra_capacity"].isna().any():
-        note = "Where a row has no figures, no freight was found that more room there would help."
+        note += " For a row without figures, no such move was found."
     links = table["links"].tolist()
     return Table("Bottlenecks", "Bottlenecks", before + columns, note, depth, links=links)

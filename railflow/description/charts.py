@@ -41,11 +41,17 @@ class Chart:
     on_screen: bool = True  # may the terminal draw it?
 
     @property
+    def dated(self) -> bool:
+        return not self.axis
+
+    @property
     def date_ticks(self) -> list[tuple[int, str]]:
         """At most nine days to mark: every one, Mondays, or the first of some months."""
-        days = [*map(date.fromordinal, range(int(self.limits[0]), int(self.limits[1]) + 1))]
-        choices = [days, [day for day in days if day.weekday() == 0]]
+        first, last = map(int, self.limits)
+        days = [date.fromordinal(day) for day in range(first, last + 1)]
+        mondays = [day for day in days if day.weekday() == 0]
         firsts = [day for day in days if day.day == 1]
+        choices = [days, mondays]
         for months in (1, 2, 3, 6, 12, 24, 60, 600, 60_000):
             choices.append([day for day in firsts if (12 * day.year + day.month - 1) % months == 0])
         ticks = next(choice for choice in choices if len(choice) <= 9)

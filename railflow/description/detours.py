@@ -140,9 +140,11 @@ def group_routes(track: Track, routes: Routes) -> tuple[Array, Array]:
 def ways(names: Names, routes: Sequence[list[str]], links: Sequence[list[str]]) -> list[str]:
     """Whole routes, such as "Mine to Port via Valley", no two of which read alike."""
     texts = []
+    quickly = len(routes) > MANY_NAMES
     for stations, its_links in zip(routes, links, strict=True):
         origin, destination = names.stations([stations[0], stations[-1]])
-        texts.append(f"{origin} to {destination} {via(names, stations, its_links)}")
+        way = via(names, stations, its_links, quickly=quickly)
+        texts.append(f"{origin} to {destination} {way}")
 
     def marks(row: int) -> list[str]:
         stations = [f"passing {name}" for name in names.stations(routes[row])]

@@ -86,7 +86,8 @@ class Column:
         sizes = sizes[np.isfinite(sizes)]
         if self.form == "share":
             return 1
-        if not (sizes.round(9) % 1).any() or sizes.max() >= 1000:
+        all_whole = not (sizes.round(9) % 1).any()
+        if all_whole or sizes.max() >= 1000:
             return 0
         return 2 if sizes.max() >= 0.1 else 4
 
@@ -139,4 +140,8 @@ class Table:
 
 def unless_blank(*columns: Column) -> list[Column]:
     """Those of the columns that hold anything but blanks and zeros."""
-    return [each for each in columns if any(cell and cell == cell for cell in each.cells)]
+    return [each for each in columns if any(map(_says_something, each.cells))]
+
+
+def _says_something(cell: Any) -> bool:
+    return bool(cell) and cell == cell  # NaN differs from itself

@@ -113,7 +113,8 @@ def _group_columns(column: str, groups: pd.DataFrame, names: Names, units: Units
 
 
 def _span(least: float, most: float) -> str:
-    low, high = f"{least:.1%}", f"{most:.1%}"
+    low = f"{least:.1%}"
+    high = f"{most:.1%}"
     return low if low == high else f"{low} to {high}"
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from railflow.description.elements import Column, Depth, Fact
+from railflow.description.elements import Column, Depth, Fact, unless_blank
 from railflow.description.names import Names
 from railflow.description.quantities import Units
 from railflow.model.network import Network
@@ -87,6 +87,16 @@ def journey_sum_columns(units: Units, sums: pd.DataFrame) -> list[Column]:
         name = "CO₂ of lost freight by road"
         columns.append(Column(name, sums["co2_by_road"], units.per("t"), "number", Depth.PAGE))
     return columns
+
+
+def running_columns(
+    names: Names, hours: Iterable[float], reversals: Iterable[list[str]]
+) -> list[Column]:
+    """How long each of some routes takes and where it reverses, as far as there is any of that."""
+    return unless_blank(
+        Column("Time", hours, "h", "number", minor=True),
+        Column("Reverses at", reversal_texts(names, reversals)),
+    )
 
 
 def reversal_texts(names: Names, reversals: Iterable[list[str]]) -> list[str]:

@@ -2,7 +2,7 @@
 
 from railflow.description.detours import ways
 from railflow.description.elements import Column, Table, unless_blank
-from railflow.description.journey_words import reversal_texts
+from railflow.description.journey_words import running_columns
 from railflow.description.names import Names
 from railflow.description.quantities import Units
 from railflow.plans.explain import Explanation
@@ -27,10 +27,7 @@ def explanation_table(explanation: Explanation, names: Names, units: Units) -> T
         columns += unless_blank(units.volume_column("Planned", routes["volume"]))
     columns += [
         Column("Length", routes["length"], "km", "number"),
-        *unless_blank(
-            Column("Time", routes["hours"], "h", "number", minor=True),
-            Column("Reverses at", reversal_texts(names, routes["reversals"])),
-        ),
+        *running_columns(names, routes["hours"], routes["reversals"]),
         units.money_column("Cost", routes["cost"], "number"),
         *unless_blank(
             Column("No room on", full, main=True),

@@ -80,6 +80,7 @@ def _of_plan(plan: Plan) -> _Public:
 
 
 def _of_calendar(study: Study) -> _Public:
+    """A period that failed, or whose tables an interruption left out, has no answer."""
     periods = study.table.set_index("period")
     has_changes = (periods["moved_volume"] + periods["unserved_volume"]) > 0
     listed = {*study.tables["moves"]["period"], *study.tables["unserved"]["period"]}
@@ -182,12 +183,12 @@ def _share_fact(label: str, today: Network, units: Units, volume: Array, whole: 
     volume = np.where(volume > PROVEN * whole, volume, 0.0)
     if not volume.any():
         return Fact(label, "none", exact=(0, units.per(units.volume)))
-    rest = f" in {count(np.count_nonzero(volume), 'shipment')}"
+    rest = f" in {count(int(np.count_nonzero(volume)), 'shipment')}"
     if counts_trains(today):
-        trains = volume @ (today.trains / today.volume)
+        trains = float(volume @ (today.trains / today.volume))
         rest = f" ({replace(units, capacity='trains').bare.room(trains)}){rest}"
     draw_a_ton = today.draw / today.volume
-    share = (volume @ draw_a_ton) / (whole @ draw_a_ton)
+    share = float((volume @ draw_a_ton) / (whole @ draw_a_ton))
     in_words = f"{share:.1%}" if share >= 0.001 else percent(share)
     measure = "tons" if units.capacity == "t" else "trains"
     return units.freight_fact(label, float(volume.sum()), f"{rest}: {in_words} of your {measure}")

@@ -9,11 +9,13 @@ from railflow.description.description import Description
 from railflow.description.detours import MOST_SPELT, group_routes, spelt, ways
 from railflow.description.elements import Column, Depth, Fact, Table, Wishes, unless_blank
 from railflow.description.headlines import freight_fact, proof_fact, solver_terms, unpriced, verdict
+from railflow.description.journey_words import running_columns
 from railflow.description.marks import reversal_mark, yard_marks
 from railflow.description.names import Names
 from railflow.description.quantities import Units
 from railflow.model.network import Network
-from railflow.plans.sums import summed_by
+from railflow.model.tolerances import PROVEN
+from railflow.plans.sums import counts_trains, summed_by
 from railflow.plans.today import Today
 from railflow.wording import count, rounded
 
@@ -21,14 +23,16 @@ MOST_ROUTES = 1000  # a workbook also has the route of each shipment
 
 
 def describe_today(today: Today, wishes: Wishes) -> Description:
-    network, names, units = today.network, Names(today.network), Units.of(today.network.settings)
-    picture, yards = _map(names, units), today.stations()
-    yard_columns = [Column("Yard", names.stations(yards["id"]))]
+    """What runs where before any event, and what does not run."""
+    network = today.network
+    names = Names(network)
+    units = Units.of(network.settings)
     tables = [
         _unserved(today, names, units),
         *(_by(today, names, units, column) for column in wishes.by),
-        *_routes(today, names, units),
-        Table("Yards", "Yards", yard_columns + capacities.load_columns(units, yards)),
+        _routes(names, units),
+        _shipments(today, names, units),
+        _yards(today.stations(), names, units),
         _links(names, units),
     ]
     return Description(
@@ -37,12 +41,14 @@ def describe_today(today: Today, wishes: Wishes) -> Description:
         _facts(today, units, wishes) + default_cost(network, today.options),
         tables,
         assumptions(network, today.options, today.notices, moves=False),
-        map=picture,
+        map=_map(names, units),
     )
 
 
 def describe_network(network: Network) -> Description:
-    units, facts = Units.of(network.settings), []
+    """A network on which nothing has been placed or planned."""
+    units = Units.of(network.settings)
+    facts = []
     if network.settings.description:
         facts.append(Fact("About", network.settings.description))
     facts.append(Fact("Size", size(network, units)))
@@ -55,38 +61,30 @@ def describe_network(network: Network) -> Description:
 
 def today_by(today: Today, column: str) -> pd.DataFrame:
     """Today's figures for each value of a column of the shipments, the dearest first."""
-    network, costs = today.network, today.costs
-    volume, running = network.volume, network.running
-    shares = {
-        "position": np.arange(len(volume)),
-        "volume": volume * running,
-        "unserved_volume": volume * ~running,
-        "cost": volume * costs.haul(network),
-        "unserved_cost": volume * ~running * costs.unserved,
+    network = today.network
+    running = np.where(network.running, network.volume, 0.0)
+    waiting = network.volume - running
+    figures = {
+        "position": np.arange(len(running)),
+        "volume": running,
+        "unserved_volume": waiting,
+        "cost": running * today.costs.haul(network),
+        "unserved_cost": waiting * today.costs.unserved,
     }
-    sums = summed_by(network, column, pd.DataFrame(shares))
+    if counts_trains(network):
+        figures["trains"] = np.where(network.running, network.trains, 0.0)
+    sums = summed_by(network, column, pd.DataFrame(figures))
     return sums.sort_values(["unserved_volume", "cost"], ascending=False, ignore_index=True)
 
 
 def _facts(today: Today, units: Units, wishes: Wishes) -> list[Fact]:
-    network, figures, proof, facts = today.network, today.figures, today.proof, []
-    if volume := figures["unserved_volume"]:
-        proven = figures["proven_unserved_volume"]
-        full = any(each.cause == "no room" and not each.proven for each in today.reasons.values())
-        crowded = full or not proof.service_proven
-        best = proof.status == "optimal"
-        words = verdict(units, volume, proven, crowded=crowded, limited=False, best=best)
-        rows = np.flatnonzero(~network.running)
-        facts.append(freight_fact("Unserved", network, units, rows, words, alarm=True))
-    rest = ""
-    if stated := figures["unserved_cost"]:
-        haul, stated = (units.bare.money(each, signed=False) for each in (figures["cost"], stated))
-        rest = f": transport {haul}, unserved freight {stated}"
-    if proof.firm_unserved_volume:
-        rest += unpriced(units, proof.firm_unserved_volume, "unserved")
+    """What does not run, the cost, what runs, and how sure the placing is."""
+    network = today.network
+    figures = today.figures
     haulage = units.per(f"{units.one}-km")
+    facts = [_unserved_fact(today, units)] if figures["unserved_volume"] else []
     facts += [
-        units.money_fact("Cost", figures["total_cost"], rest, signed=False),
+        _cost_fact(today, units),
         freight_fact("Running", network, units, np.flatnonzero(network.running)),
         Fact(
             "Haulage",
@@ -95,38 +93,69 @@ def _facts(today: Today, units: Units, wishes: Wishes) -> list[Fact]:
             exact=(figures["ton_km"], haulage),
         ),
     ]
-    if network.placed is None or not len(network.placed) + volume:
-        facts.append(Fact("How sure", "as stated", ": every shipment has its own route"))
+    any_placed = network.placed is not None and (len(network.placed) or figures["unserved_volume"])
+    if any_placed:
+        facts.append(proof_fact(units, today.proof, "routing", today=figures["total_cost"]))
     else:
-        facts.append(proof_fact(units, proof, "routing"))
+        facts.append(Fact("How sure", "as stated", ": every shipment has its own route"))
     if wishes.solver_terms:
         facts.append(solver_terms(figures))
     return facts
 
 
+def _unserved_fact(today: Today, units: Units) -> Fact:
+    figures = today.figures
+    lacks_room = any(each.cause == "no room" and not each.proven for each in today.reasons.values())
+    words = verdict(
+        units,
+        figures["unserved_volume"],
+        figures["proven_unserved_volume"],
+        crowded=lacks_room or not today.proof.service_proven,
+        limited=False,
+        best=today.proof.status == "optimal",
+    )
+    rows = np.flatnonzero(~today.network.running)
+    return freight_fact("Unserved", today.network, units, rows, words, alarm=True)
+
+
+def _cost_fact(today: Today, units: Units) -> Fact:
+    figures = today.figures
+    rest = ""
+    if figures["unserved_cost"]:
+        haul = units.bare.money(figures["cost"], signed=False)
+        stated = units.bare.money(figures["unserved_cost"], signed=False)
+        rest = f": transport {haul}, unserved freight {stated}"
+    rest += unpriced(units, today.proof.firm_unserved_volume, "unserved")
+    return units.money_fact("Cost", figures["total_cost"], rest, signed=False)
+
+
 def _unserved(today: Today, names: Names, units: Units) -> Table:
-    network, reasons = today.network, today.unserved().set_index("shipment")["reason"]
+    network = today.network
     rows = np.flatnonzero(~network.running)
     rows = rows[np.argsort(-network.volume[rows], kind="stable")]
-    why = Column("Why", reasons[network.shipment_table["id"].iloc[rows]])
-    columns = [*freight.shipment_columns(names, units, rows), why]
+    why = Column("Why", [today.reasons[row].text for row in rows.tolist()], main=True)
+    columns = [*freight.shipment_columns(names, units, rows, main=True), why]
     return Table("Unserved", "Unserved freight, largest first", columns, urgent=True)
 
 
 def _by(today: Today, names: Names, units: Units, column: str) -> Table:
     sums = today_by(today, column)
+    trains = [Column("Trains", sums["trains"], units.period, "number")] if "trains" in sums else []
     columns = [
         Column("Shipments", sums["shipments"], form="number"),
         *unless_blank(units.volume_column("Unserved", sums["unserved_volume"])),
         units.volume_column("Running", sums["volume"]),
+        *trains,
         units.money_column("Transport cost", sums["cost"], "number"),
         *unless_blank(units.money_column("Cost of unserved", sums["unserved_cost"], "number")),
     ]
     return freight.by_table(names, column, sums["value"], [], columns)
 
 
-def _routes(today: Today, names: Names, units: Units) -> list[Table]:
-    network, track = today.network, today.network.track
+def _routes(names: Names, units: Units) -> Table:
+    """The busiest of the different routes."""
+    network = names.network
+    track = network.track
     rows = np.flatnonzero(network.running)
     routes = network.routes.take(rows)
     group, first = group_routes(track, routes)
@@ -134,47 +163,54 @@ def _routes(today: Today, names: Names, units: Units) -> list[Table]:
     busiest = np.argsort(-volume, kind="stable")[:MOST_ROUTES]
     shown = routes.take(first[busiest])
     links = track.link_lists(shown)
-    grouped = [
+    columns = [
         Column("Route", ways(names, track.station_lists(shown), links)),
         Column("Length", shown.total(track.length), "km", "number"),
+        *running_columns(names, track.running_hours(shown), track.reversal_lists(shown)),
         Column("Shipments", np.bincount(group)[busiest], form="number"),
         units.volume_column("Freight", volume[busiest]),
         *freight.train_column(units, np.bincount(group, network.trains[rows])[busiest]),
     ]
+    title = "Routes, busiest first, with both directions together"
     note = f"These are {len(busiest):,} of {len(first):,}." if len(first) > MOST_ROUTES else ""
+    return Table("Routes", title, columns, note, links=links)
+
+
+def _shipments(today: Today, names: Names, units: Units) -> Table:
+    network = today.network
+    rows = np.flatnonzero(network.running)
     cost = network.volume * today.costs.haul(network)
-    each = [
+    columns = [
         *freight.shipment_columns(names, units, rows),
         Column("Length", network.route_length[rows], "km", "number"),
         units.money_column("Cost", cost[rows], "number"),
     ]
     if len(rows) <= MOST_SPELT:
-        each.append(Column("Route", lambda: spelt(track, routes)))
-    return [
-        Table(
-            "Routes",
-            "Routes, busiest first, with both directions together",
-            grouped,
-            note,
-            links=links,
-        ),
-        Table("Shipments", "Shipments", each, depth=Depth.SHEET),
-    ]
+        columns.append(Column("Route", lambda: spelt(network.track, network.routes.take(rows))))
+    return Table("Shipments", "Shipments", columns, depth=Depth.SHEET)
+
+
+def _yards(yards: pd.DataFrame, names: Names, units: Units) -> Table:
+    columns = [Column("Yard", names.stations(yards["id"]))]
+    return Table("Yards", "Yards", columns + capacities.load_columns(units, yards))
 
 
 def _links(names: Names, units: Units) -> Table:
-    links = names.network.loads.assign(used=lambda t: capacities.used(t["load"], t["capacity"]))
+    links = names.network.loads
+    links["used"] = capacities.used(links["load"], links["capacity"])
     links = links.sort_values(["used", "load"], ascending=False, kind="stable")
     columns = capacities.link_names(names, links) + capacities.load_columns(units, links)
     return Table("Links", "Links, fullest first", columns, links=[[name] for name in links["id"]])
 
 
 def _map(names: Names, units: Units) -> maps.Map:
-    network, track, links = names.network, names.network.track, names.network.loads
-    load, capacity = links["load"].to_numpy(), links["capacity"].to_numpy()
-    full = (network.load >= track.capacity * (1 - 1e-9))[track.first_yard :]
+    network = names.network
+    track = network.track
+    links = network.loads
+    load = links["load"].to_numpy()
+    full = network.load >= track.capacity * (1 - PROVEN)
     reversing = track.reversals(network.routes).flow(network.draw, len(track.stations))
-    marks = [reversal_mark(reversing), *yard_marks(track, full)]
-    view = maps.fullness_view("Today", units, load, capacity, 0, marks)
+    marks = [reversal_mark(reversing), *yard_marks(track, full[track.first_yard :])]
+    view = maps.fullness_view("Today", units, load, links["capacity"].to_numpy(), 0, marks)
     columns = capacities.link_names(names, links) + capacities.load_columns(units, links)
     return maps.Map(network, links, columns, [view], load > 0)

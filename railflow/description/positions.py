@@ -28,12 +28,14 @@ class Layout:
 
 def lay_out(network: Network) -> Layout:
     points, shapes = _on_the_ground(network) or (_laid_out(network), [])
-    low, size = points.min(axis=0), np.ptp(points, axis=0).max() or 1
+    low = points.min(axis=0)
+    size = np.ptp(points, axis=0).max() or 1
     bends = _thinned(shapes) or [np.empty((0, 2))] * len(network.link_table)
     return Layout((points - low) / size, [(each - low) / size for each in bends], bool(shapes))
 
 
 def _on_the_ground(network: Network) -> tuple[Array, list[Array]] | None:
+    """The stations' points and the links' shapes; None unless half the stations have a position."""
     for axes in (("lon", "lat"), ("x", "y")):
         points = network.station_table[[*axes]].to_numpy(float, copy=True)
         known = np.isfinite(points).all(axis=1)
@@ -66,7 +68,8 @@ def _thinned(shapes: list[Array]) -> list[Array]:
 
 def _lengths(network: Network) -> csr_array:
     """The links as a symmetric matrix. Roots of the lengths keep short links visible."""
-    track, size = network.track, len(network.track.stations)
+    track = network.track
+    size = len(track.stations)
     arcs = np.unique(track.tail * size + track.head, return_index=True)[1]
     length = np.sqrt(track.length[arcs])
     length = np.maximum(length, length.mean() / 3 or 1)
@@ -87,6 +90,7 @@ def _between_neighbours(network: Network, points: Array, known: Array) -> Array:
 
 
 def _laid_out(network: Network) -> Array:
+    """Points whose distances are like those by rail, from multidimensional scaling."""
     graph = _joined(_lengths(network))
     size = graph.shape[0]
     # Scaling from a few far-apart pivots (Brandes and Pich, 2006) is quick at any size.

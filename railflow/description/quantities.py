@@ -22,9 +22,12 @@ class Units:
     @classmethod
     def of(cls, settings: Settings, *, dated: bool = False) -> Self:
         """Beside dates, a period that is not stated counts as a day."""
-        period = settings.period or ("day" if dated else "")
-        period = period and f"{'an' if period == 'hour' else 'a'} {period}"
-        volume, capacity = SYMBOLS[settings.volume_unit], SYMBOLS[settings.capacity_unit]
+        if settings.period:
+            period = "an hour" if settings.period == "hour" else f"a {settings.period}"
+        else:
+            period = "a day" if dated else ""
+        volume = SYMBOLS[settings.volume_unit]
+        capacity = SYMBOLS[settings.capacity_unit]
         return cls(settings.currency, volume, capacity, period)
 
     @property
@@ -59,12 +62,13 @@ class Units:
         return self.per(f"{taken} of {_counted(whole, self.capacity)}")
 
     def money_fact(self, label: str, amount: float, rest: str = "", *, signed: bool = True) -> Fact:
-        value, exact = self.bare.money(amount, signed=signed), (amount, self.per(self.currency))
-        return Fact(label, value, rest, False, self.period, exact)
+        value = self.bare.money(amount, signed=signed)
+        exact = amount, self.per(self.currency)
+        return Fact(label, value, rest, period=self.period, exact=exact)
 
     def freight_fact(self, label: str, volume: float, rest: str = "", alarm: bool = False) -> Fact:
         exact = volume, self.per(self.volume)
-        return Fact(label, self.bare.freight(volume), rest, alarm, self.period, exact)
+        return Fact(label, self.bare.freight(volume), rest, alarm, period=self.period, exact=exact)
 
     def against_today(self, change: float, today: float) -> str:
         if not (change and today):

@@ -16,7 +16,9 @@ from railflow.model.remedy import Option, Remedy
 from railflow.studies.study import Study
 from railflow.wording import count, some
 
-LOST, DIVERSION, TOTAL = PURPLE, BLUE, ORANGE
+LOST = PURPLE
+DIVERSION = BLUE
+TOTAL = ORANGE
 SHADE = "#fbe9dc"
 
 

@@ -139,7 +139,7 @@ class Barriers:
             tree = free_ways.leaving(network.origin[group[0]], km)
             ways = Routes.from_lists(tree.way_to(end) for end in network.destination[group])
             stations = self.track.banned_turns(ways)
-            for number in np.flatnonzero(stations.sizes):
+            for number in np.flatnonzero(stations.sizes).tolist():
                 found[int(group[number])] = stations[number].tolist()
         return found
 

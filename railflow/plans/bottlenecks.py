@@ -50,19 +50,22 @@ def _stretch_numbers(outcome: Outcome, rows: Array) -> Array:
     return np.unique(traits, axis=0, return_inverse=True)[1].ravel()
 
 
-def bottleneck_table(outcome: Outcome, stretches: list[Array], barring_firm: Array) -> pd.DataFrame:
+def bottleneck_table(
+    outcome: Outcome, stretches: list[Array], barring_firm: Array, effort: float = 1
+) -> pd.DataFrame:
     """One row for each full stretch or yard, those whose enlargement helps most first.
 
     With `extra_capacity` more here, and as much on the places that it must be enlarged with
     (`with_links` and `with_stations`), a plan saves at least `saving`, or lets `extra_volume` more
     run. `value` is the saving for each ton or train of capacity, and 0 unless this place alone
-    gives it. `price` is the LP's estimate, which may need other places too.
+    gives it. `price` is the LP's estimate, which may need other places too. A study of many plans
+    asks for less `effort` in the search for these figures.
     """
     track = outcome.network.track
     first = np.array([rows[0] for rows in stretches], dtype=int)
     ends = [stretch_ends(track, rows) for rows in stretches]
     prices = [tidy(outcome.prices[rows].sum()) for rows in stretches]
-    moves = [move or _NO_MOVE for move in best_enlargements(outcome, stretches)]
+    moves = [move or _NO_MOVE for move in best_enlargements(outcome, stretches, effort)]
     others = [
         [row for row in move.rows if row not in own]
         for move, own in zip(moves, stretches, strict=True)
@@ -101,8 +104,7 @@ def _value(move: Enlargement, price: float) -> float:
 def _rank(move: Enlargement) -> tuple[float, ...]:
     if not move.places:
         return (np.inf,)
-    gain = move.extra_volume if move.firm else move.saving
-    return len(move.places), not move.firm, -gain / move.extra_capacity
+    return len(move.places), not move.firm, -move.gain / move.extra_capacity
 
 
 def _link_ids(track: Track, rows: list[int]) -> list[str]:

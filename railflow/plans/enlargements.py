@@ -8,19 +8,20 @@ more, so the figure is a floor.
 """
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from railflow.model.routes import Array, Routes
+from railflow.model.tolerances import PROVEN
 from railflow.model.track import overloaded
 from railflow.model.ways import Ways, least_on_arcs, rows_on
 from railflow.plans.outcome import Outcome
 
 # The effort for one plan: so many searches for a route, and on a large network so many arcs in all.
-MOST_SEARCHES = 400
-MOST_ARCS = 1_000_000
+MOST_SEARCHES = 240
+MOST_ARCS = 600_000
+MOST_ROUTES = 6  # for one lot; after that it looks for no more places to want
 
 
 @dataclass(frozen=True)
@@ -34,31 +35,33 @@ class Enlargement:
     extra_volume: float  # the freight that would run, and does not in the plan
     firm: bool  # is that firm freight?
 
+    @property
+    def gain(self) -> float:
+        """The firm tons that would run, or else the money that is saved."""
+        return self.extra_volume if self.firm else self.saving
 
-def best_enlargements(outcome: Outcome, stretches: list[Array]) -> list[Enlargement | None]:
-    """For each bottleneck, the best move that needs it and the fewest other places, if any."""
+
+def best_enlargements(
+    outcome: Outcome, stretches: list[Array], effort: float
+) -> list[Enlargement | None]:
+    """For each bottleneck, the best move that needs it and the fewest other places, if any.
+
+    `effort` is the share of the usual number of searches.
+    """
     if not stretches:
         return []
-    in_trains = outcome.network.settings.capacity_unit == "trains"
-
-    def merit(move: Enlargement) -> tuple[float, ...]:
-        # Planners ask what one more train path gives; one more ton seldom gives anything.
-        size = move.extra_capacity if in_trains else 0
-        gain = move.extra_volume if move.firm else move.saving
-        return -len(move.places), move.firm, -size, gain / move.extra_capacity
-
-    best: dict[int, Enlargement] = {}
-    for move in _Moves(outcome, stretches).promising():
-        for place in move.places:
-            if place not in best or merit(move) > merit(best[place]):
-                best[place] = move
-    return [best.get(rows[0]) for rows in stretches]
+    moves = _Moves(outcome, stretches, effort)
+    moves.search()
+    return [moves.best.get(rows[0]) for rows in stretches]
 
 
 class _Moves:
-    """Finds better routes for single lots of a plan, whether they have room or not."""
+    """Finds better routes for single lots of a plan, whether they have room or not.
 
-    def __init__(self, outcome: Outcome, stretches: list[Array]) -> None:
+    A *place* is a bottleneck, by its first row, or any other row. `best` has a move for each.
+    """
+
+    def __init__(self, outcome: Outcome, stretches: list[Array], effort: float) -> None:
         self.outcome = outcome
         self.network = outcome.network
         self.track = outcome.network.track
@@ -66,15 +69,31 @@ class _Moves:
         self.place_of_row = np.arange(len(self.track.capacity))
         for rows in stretches:
             self.place_of_row[rows] = rows[0]
-        self.searches_left = min(MOST_SEARCHES, MOST_ARCS // len(self.track.row))
+        self.bottlenecks = {rows[0] for rows in stretches}
+        self.searches_left = math.ceil(effort * min(MOST_SEARCHES, MOST_ARCS / len(self.track.row)))
+        self.best: dict[int, Enlargement] = {}
 
-    def promising(self) -> Iterator[Enlargement]:
+    def search(self) -> None:
         """First each lot's plainest moves. Then, while the effort lasts, its other ones."""
-        lots = [_Lot(self, part) for part in self._worst_off()[: self.searches_left // 3]]
+        lots = [_Lot(self, part) for part in self._worst_off()[: 1 + self.searches_left // 3]]
         for lot in lots:
-            yield from lot.plain_moves()
+            lot.try_plain_routes()
         for lot in lots:
-            yield from lot.further_moves()
+            lot.try_further_routes()
+
+    def offer(self, move: Enlargement) -> None:
+        for place in move.places:
+            if self.would_improve(place, move):
+                self.best[place] = move
+
+    def would_improve(self, place: int, move: Enlargement) -> bool:
+        return place not in self.best or self._merit(move) > self._merit(self.best[place])
+
+    def _merit(self, move: Enlargement) -> tuple[float, ...]:
+        # Planners ask what one more train path gives; one more ton seldom gives anything.
+        in_trains = self.network.settings.capacity_unit == "trains"
+        size = move.extra_capacity if in_trains else 0
+        return -len(move.places), move.firm, -size, move.gain / move.extra_capacity
 
     def _worst_off(self) -> list[int]:
         """The parts that the plan harms most for their size, one for each planned route."""
@@ -114,22 +133,28 @@ class _Lot:
         self.others_load = network.load - self._load_on(self.planned)
         self.full = overloaded(self.others_load + self.draw, moves.track.capacity)
         self.usable = network.admitted(network.admission.kind[part]) & moves.track.open
-        self.wanted: list[int] = []  # the full places on its better routes
+        self.planned_cost = self._cost(self.planned)
+        self.wanted: list[int] = []  # the bottlenecks on its better routes
+        self.tried: set[bytes] = set()
+        self.at_best: Enlargement | None = None  # its move if there were room everywhere
 
-    def plain_moves(self) -> Iterator[Enlargement]:
-        """Back to today's route, and to the cheapest of all."""
+    def try_plain_routes(self) -> None:
+        """The cheapest of all, and today's."""
+        self.at_best = self._try(self._cheapest(np.zeros_like(self.full)))
         if len(self.today) and self.moves.track.open[self.today].all():
-            yield from self._move_to(self.today)
-        yield from self._move_to(self._cheapest(np.zeros_like(self.full)))
+            self._try(self.today)
 
-    def further_moves(self) -> Iterator[Enlargement]:
+    def try_further_routes(self) -> None:
         """For each place that it wants: through no other full place, and round that one."""
         for place in self.wanted:  # which grows as moves are found
             if self.moves.searches_left <= 0:
                 return
             at_place = self.moves.place_of_row == place
-            yield from self._move_to(self._cheapest(self.full & ~at_place))
-            yield from self._move_to(self._cheapest(self.full & at_place))
+            alone = self.at_best and replace(self.at_best, places=(place,))
+            if alone is None or self.moves.would_improve(place, alone):
+                self._try(self._cheapest(self.full & ~at_place))
+            if len(self.tried) < MOST_ROUTES:
+                self._try(self._cheapest(self.full & at_place))
 
     def _cheapest(self, barred_rows: Array) -> Array:
         moves = self.moves
@@ -138,27 +163,33 @@ class _Lot:
         ends = moves.network.origin[self.part], moves.network.destination[self.part]
         return moves.ways.cheapest(*ends, moves.outcome.costs.rates.take(self.part), usable)
 
-    def _move_to(self, route: Array) -> Iterator[Enlargement]:
-        """The move, if it is allowed, improves the plan, and lacks room."""
-        if not len(route) or not self._within_limits(route):
-            return
+    def _try(self, route: Array) -> Enlargement | None:
+        """Offer the move, if it is new, is allowed, improves the plan, and lacks room."""
+        key = route.astype(np.int32).tobytes()
+        if not len(route) or key in self.tried or not self._within_limits(route):
+            return None
+        self.tried.add(key)
         runs = len(self.planned) > 0
         firm = not runs and bool(self.moves.outcome.costs.firm[self.part])
-        saving = 0.0 if firm else self._cost(self.planned) - self._cost(route)
-        if not firm and saving <= 1e-9 * self._cost(self.planned):
-            return
+        saving = 0.0 if firm else self.planned_cost - self._cost(route)
+        if not firm and saving <= PROVEN * self.planned_cost:
+            return None
         track = self.moves.track
         needed = self._load_on(route)
         lacking = (needed > 0) & overloaded(self.others_load + needed, track.capacity)
         rows = rows_on(track, route)
         rows = rows[lacking[rows]]
         if not len(rows):
-            return
+            return None
         places = tuple(dict.fromkeys(self.moves.place_of_row[rows].tolist()))
-        self.wanted += [place for place in places if place not in self.wanted]
-        extra_capacity = math.ceil(needed[rows].max() * (1 - 1e-9))
+        for place in places:
+            if place in self.moves.bottlenecks and place not in self.wanted:
+                self.wanted.append(place)
+        extra_capacity = math.ceil(needed[rows].max() * (1 - PROVEN))
         extra_volume = 0.0 if runs else self.volume
-        yield Enlargement(places, tuple(rows.tolist()), extra_capacity, saving, extra_volume, firm)
+        move = Enlargement(places, tuple(rows.tolist()), extra_capacity, saving, extra_volume, firm)
+        self.moves.offer(move)
+        return move
 
     def _within_limits(self, route: Array) -> bool:
         outcome = self.moves.outcome

@@ -155,7 +155,7 @@ class Plan(PlanFigures, Presentable):
 
     @cached_property
     def _bottlenecks(self) -> pd.DataFrame:
-        return bottleneck_table(self, self.stretches, self._barring(self.costs.firm))
+        return bottleneck_table(self, self.stretches, self.barring_firm)
 
     @property
     def journeys(self) -> dict[str, float | None]:
@@ -219,6 +219,11 @@ class Plan(PlanFigures, Presentable):
     def stretches(self) -> list[Array]:
         """The track's rows of each bottleneck."""
         return full_stretches(self, self._barring(~self.network.running))
+
+    @property
+    def barring_firm(self) -> Array:
+        """For each row of the track: does it lack room for firm freight that does not run?"""
+        return self._barring(self.costs.firm)
 
     def _barring(self, freight: Array) -> Array:
         """For each row of the track: does it lack room for unserved parts of this freight?"""

@@ -110,4 +110,5 @@ def with_own_columns(table: pd.DataFrame, network: Network) -> pd.DataFrame:
     if "shipment" not in table or not own:
         return table
     shipments = network.shipment_table.drop_duplicates("id").set_index("id")[own]
-    return table.join(shipments, on="shipment", rsuffix="_own")
+    shipments = shipments.rename(columns={name: f"{name}_own" for name in own if name in table})
+    return table.join(shipments, on="shipment")

@@ -168,7 +168,7 @@ def _place_charts(
     """One above the other, with room for the title and legend above each, and the axis below."""
     above = 0.55
     below = 0.5
-    has_names_at_side = any(chart.bars and not chart.axis for chart in charts)
+    has_names_at_side = any(chart.bars and chart.dated for chart in charts)
     left = MARGIN + (2.2 if has_names_at_side else 0.9)
     stretch = min(1.8, (top - bottom) / sum(map(chart_height, charts)))
     for chart in charts:

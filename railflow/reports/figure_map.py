@@ -48,6 +48,10 @@ class _Box:
         return across and abs(self.y - other.y) < self.half_height + other.half_height + gap
 
 
+def _square(spot: Array, half_side: float) -> _Box:
+    return _Box(spot[0], spot[1], half_side, half_side)
+
+
 def map_aspect(picture: Map) -> float:
     """The width over the height that suits the map."""
     low, high = _extent(picture, _lines(picture))
@@ -124,7 +128,7 @@ def _middle(line: Array) -> Array:
 def _draw_lines(ax: Any, lines: list[Array], view: View) -> list[Line2D]:
     """Returns the keys for the legend."""
     width = _line_widths(view)
-    keys = []
+    keys: list[Line2D] = []
 
     def stroke(chosen: Array, colour: str, widths: Array, **style: Any) -> None:
         segments = [lines[line] for line in np.flatnonzero(chosen)]
@@ -157,9 +161,9 @@ def _draw_mark(ax: Any, mark: Mark, spots: list[Array], point: float, signs: lis
     """Adds its boxes to `signs`, and returns its key for the legend."""
     marker, size = SIGNS[mark.shape]
     radius = (size / 2 + 1) * point
-    shown = []
+    shown: list[_Box] = []
     for number, spot in enumerate(spots):
-        box = _Box(*spot, radius, radius)
+        box = _square(spot, radius)
         if mark.texts:
             box = _clear_of(box, signs)
             ax.plot([spot[0], box.x], [spot[1], box.y], color=INK, lw=0.6, zorder=3)
@@ -188,10 +192,10 @@ def _draw_labels(ax: Any, picture: Map, frame: _Box, point: float, signs: list[_
     """Name the stations in the order of their claim, where a name covers no name, dot or sign."""
     points = picture.layout.points
     few = len(points) <= FEW_STATIONS
-    dots = [_Box(x, y, 1.5 * point, 1.5 * point) for x, y in points] if few else []
+    dots = [_square(spot, 1.5 * point) for spot in points] if few else []
     labels: list[_Box] = []
     for station, name in picture.labels:
-        dot = _Box(*points[station], 1.5 * point, 1.5 * point)
+        dot = _square(points[station], 1.5 * point)
         if not dot.meets(frame) or any(dot.meets(label) for label in labels):
             continue
         name = shortened(name, 24)

@@ -14,7 +14,8 @@ from railflow.solver.options import DEFAULT_TIME_LIMIT, Options
 from railflow.solver.watch import Watch
 from railflow.wording import inert
 
-MOST_TABLES, MOST_ROWS = 2, 10
+MOST_TABLES = 2
+MOST_ROWS = 10
 
 
 def summary_html(result: Result) -> str:

@@ -75,7 +75,7 @@ def _figure(value: Any) -> Any:
 
 def chart_data(chart: Chart) -> dict[str, Any]:
     bars = [asdict(bar) | {"label": inert(bar.label)} for bar in chart.bars]
-    return asdict(chart) | {"bars": bars, "days": [] if chart.axis else chart.date_ticks}
+    return asdict(chart) | {"bars": bars, "days": chart.date_ticks if chart.dated else []}
 
 
 def map_data(picture: Map, shipments: Array) -> dict[str, Any]:
@@ -122,10 +122,13 @@ def spelt_routes(picture: Map, routes: Routes) -> list[tuple[int, str]]:
 
     Lists of ids would make the routes of a national plan six times as large.
     """
-    track, ends = picture.network.track, picture.ends.ravel()
-    place = pd.Series(ends).groupby(ends).cumcount().to_numpy()
-    line = np.searchsorted(track.rows, track.row)
-    letters = FIRST_LETTER + place[2 * line + (picture.ends[line, 0] != track.tail)]
+    track = picture.network.track
+    ends = picture.ends.ravel()
+    # For each line and each of its two ends: which of that station's lines it is.
+    place = pd.Series(ends).groupby(ends).cumcount().to_numpy().reshape(-1, 2)
+    line_of_arc = np.searchsorted(track.rows, track.row)
+    end_of_departure = np.where(picture.ends[line_of_arc, 0] == track.tail, 0, 1)
+    letters = FIRST_LETTER + place[line_of_arc, end_of_departure]
     text = "".join(map(chr, letters[routes.arcs].tolist()))
     spans = zip(routes.starts[:-1].tolist(), routes.starts[1:].tolist(), strict=True)
     return [(int(track.tail[routes.arcs[a]]) if a < b else 0, text[a:b]) for a, b in spans]

@@ -14,11 +14,16 @@ from railflow.errors import InputError
 from railflow.model.remedy import Option, Remedy
 from railflow.wording import inert
 
-MOST_ROWS, MOST_LETTERS, LONGEST_NAME = 1_048_575, 32_767, 31  # Excel's limits
+# Excel's limits.
+MOST_ROWS = 1_048_575
+MOST_LETTERS = 32_767
+LONGEST_NAME = 31
 
 
 def render(description: Description, extension: str) -> bytes:
-    file, tables = io.BytesIO(), description.tables_at(Depth.SHEET)
+    """A summary, a sheet for each table that has rows, and the assumptions."""
+    tables = description.tables_at(Depth.SHEET)
+    file = io.BytesIO()
     book = Workbook(file, {"in_memory": True})
     _add_sheet(book, _summary(description, tables), prose=True)
     for table in filter(len, tables):
@@ -39,7 +44,8 @@ def _summary(description: Description, tables: list[Table]) -> Table:
 
 
 def _in_words(facts: list[Fact]) -> list[Column]:
-    labels, texts = [fact.label for fact in facts], [fact.text for fact in facts]
+    labels = [fact.label for fact in facts]
+    texts = [fact.text for fact in facts]
     return [Column("Item", labels), Column("In words", texts)]
 
 
@@ -65,12 +71,17 @@ def _add_sheet(book: Workbook, table: Table, *, prose: bool = False) -> None:
 
 def _width(column: Column) -> int:
     """The heading may take two lines, and leaves room for the filter's button."""
-    longest = max(len(column.text(cell)) for cell in column.cells[:1000]) + 3 * column.numeric
-    return 2 + max(longest, len(column.heading) // 2 + 4, len(column.name.split(" ")[0]) + 3, 8)
+    for_cells = max(len(column.text(cell)) for cell in column.cells[:1000])
+    if column.numeric:
+        for_cells += 3
+    for_heading = len(column.heading) // 2 + 4
+    for_first_word = len(column.name.split(" ")[0]) + 3
+    return 2 + max(for_cells, for_heading, for_first_word, 8)
 
 
 def _sheet_name(wanted: str, taken: list[str]) -> str:
-    name = stem = re.sub(r"[\\/*?:\[\]'\n]", " ", inert(wanted))[:LONGEST_NAME].strip()
+    stem = re.sub(r"[\\/*?:\[\]'\n]", " ", inert(wanted))[:LONGEST_NAME].strip()
+    name = stem
     number = 1
     while name.casefold() in map(str.casefold, taken):
         number += 1
@@ -101,6 +112,12 @@ def _write_text(sheet: Any, row: int, place: int, text: str, style: Any) -> None
 
 
 def _number_format(column: Column) -> str:
-    digits = "#,##0" + ("." + "0" * column.decimals if column.decimals else "")
-    formats = {"number": digits, "change": f"+{digits};-{digits};0", "share": "0.0%"}
-    return (formats | {"date": "yyyy-mm-dd", "text": "General"})[column.form]
+    digits = f"#,##0.{'0' * column.decimals}".rstrip(".")
+    formats = {
+        "number": digits,
+        "change": f"+{digits};-{digits};0",
+        "share": "0.0%",
+        "date": "yyyy-mm-dd",
+        "text": "General",
+    }
+    return formats[column.form]

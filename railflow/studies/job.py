@@ -11,6 +11,7 @@ from railflow.events.apply import apply_events
 from railflow.events.scenario import Scenario
 from railflow.model.network import Network
 from railflow.plans.balance import exact_sum
+from railflow.plans.bottlenecks import bottleneck_table
 from railflow.plans.tables import move_table, unserved_table
 from railflow.plans.task import LockedOverload, Task, make_plan, prepare
 from railflow.routing.survey import stranded_shipments
@@ -20,6 +21,7 @@ from railflow.solver.watch import Progress, Watch
 from railflow.studies.answer import Answer
 from railflow.studies.rerouting import NOTHING, shares_of
 
+REVIEW_EFFORT = 0.2  # on what enlargements would give, since a calendar may have hundreds of plans
 DETAILS = "moves", "unserved", "bottlenecks"  # the tables of a plan that a `Review` adds
 
 
@@ -118,7 +120,8 @@ class Review(Job):
         answer = self.answer
         task = prepare(today, self.scenario, self.options, self.nominal)
         plan = replace(make_plan(task, unproven(answer.routing, answer)), proof=answer.proof)
-        tables = move_table(plan), unserved_table(plan, plan.reasons), plan.bottlenecks
+        bottlenecks = bottleneck_table(plan, plan.stretches, plan.barring_firm, REVIEW_EFFORT)
+        tables = move_table(plan), unserved_table(plan, plan.reasons), bottlenecks
         return replace(answer, tables=dict(zip(DETAILS, tables, strict=True)))
 
 

@@ -70,7 +70,7 @@ def test_a_bottleneck_that_helps_only_with_another_has_no_value_and_names_it():
     assert table["value"].tolist() == [0, 0] and table["price"].sum() == pytest.approx(8000)
     assert table.with_stations["A-Y"] == ["Y"] and table.with_links["Y"] == ["A-Y"]
     shown = {row["Where"]: row for row in rows(describe(plan), "Bottlenecks")}
-    assert shown["A to Y"]["Only together with"] == "the yard at Y"
+    assert shown["A to Y"]["Together with"] == "the yard at Y"
     assert shown["A to Y"]["Saves at least"] == 8000
 
 

@@ -36,7 +36,7 @@ def test_a_stretch_is_named_by_its_ends_and_every_studied_one_is_coloured():
     )
     assert rows(description, "Stretches")[0]["Cost of lost freight"] == "no price"
     view = description.map.views[0]
-    assert [view.legend[tone][1][:4] for tone in view.tone] == ["Adds", "Adds", "Not ", "Frei"]
+    assert [view.legend[tone][1][:4] for tone in view.tone] == ["Adds", "Adds", "Not ", "Lose"]
 
 
 def test_the_scenario_that_strands_most_has_the_longest_bar():
