@@ -17,13 +17,17 @@ from harness import HERE, figure, row, table
 from instances import FAMILIES, Instance, Library, add_cases_option, open_library
 
 import railflow
+from railflow.plans.placing import placed_with_proof
 from railflow.solver import parameters
+from railflow.solver.options import Options
 from railflow.solver.parameters import Parameters
 from railflow.solver.parameters.search import STAGES
+from railflow.solver.watch import Watch
 
 DEFAULTS = parameters.DEFAULTS
 FOR_LARGE_LPS = "warm-up", "balancing", "smoothing"
 NO_DEADLINE = {"patience": "normal", "time_limit": 3600}
+BY_DISTANCE = NO_DEADLINE | {"cost": "distance"}  # all freight has one unit cost
 
 
 @dataclass(frozen=True)
@@ -43,12 +47,13 @@ def cases(library: Library) -> list[Case]:
     return [
         *(
             Case(f"Germany 2,000 {scenario}", library.germany(2000, scenario), NO_DEADLINE)
-            for scenario in ("one-cut", "five-cuts", "mixed")
+            for scenario in ("hsr", "one-cut", "five-cuts", "mixed")
         ),
+        Case("Germany 2,000 hsr by distance", library.germany(2000, "hsr"), BY_DISTANCE),
         Case("coal several-changes", changes, NO_DEADLINE),
-        Case("planar150", public["planar150"], NO_DEADLINE),
-        Case("grid_110_100_10_0", public["grid_110_100_10_0"], NO_DEADLINE),
-        Case("grid_240_3_2_0", public["grid_240_3_2_0"], NO_DEADLINE),
+        Case("planar80", public["planar80"], NO_DEADLINE),
+        Case("grid_56_3_2_0", public["grid_56_3_2_0"], NO_DEADLINE),
+        Case("grid_240_3_2_0", public["grid_240_3_2_0"], {"time_limit": 30}),
         Case("random15_45_1_1000_1_1", public["random15_45_1_1000_1_1"], {"time_limit": 3}),
         Case("Germany 200,000 five-cuts", national, {"gap": 0.001}, FOR_LARGE_LPS),
     ]
@@ -69,22 +74,22 @@ def without(stage: str) -> Parameters:
 def measure(case: Case, network: railflow.Network, seeds: int) -> list[str]:
     """The cells of one row, under the parameters that are now the defaults."""
     command, *arguments = case.instance.task
-    ends = []
+    proofs = []
     started = time.process_time()
     for seed in range(seeds):
-        reports: list[railflow.Progress] = []
-        options = case.options | {"seed": seed, "progress": reports.append}
+        options = case.options | {"seed": seed}
         if command == "run":
-            railflow.divert(network, railflow.load_scenario(str(arguments[0])), **options)
+            scenario = railflow.load_scenario(str(arguments[0]))
+            proofs.append(railflow.divert(network, scenario, **options).proof)
         else:
-            railflow.assign(network, **options)
-        ends.append(reports[-1])
+            settings = Options(**options)
+            proofs.append(placed_with_proof(network, settings, Watch(settings.seconds))[1])
     seconds = (time.process_time() - started) / seeds
-    objectives = [end.objective or 0.0 for end in ends]
+    objectives = [proof.objective for proof in proofs]
     return [
         figure(statistics.mean(objectives)),
         f"{figure(min(objectives))} to {figure(max(objectives))}",
-        figure(statistics.mean(end.gap or 0.0 for end in ends), ".2%"),
+        figure(statistics.mean(proof.gap for proof in proofs), ".2%"),
         f"{seconds:.1f}",
     ]
 
