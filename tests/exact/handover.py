@@ -30,6 +30,8 @@ COLUMNS = {
     "speeds": ["links.speed", "links.minutes", "shipments.time_cost"],
     "turning back": ["stations.can_reverse"],
     "trains": ["shipments.train_load"],
+    "rotations": ["shipments.rotation"],
+    "fair": ["shipments.operator"],
 }
 OPTIONAL = {name for names in COLUMNS.values() for name in names}
 

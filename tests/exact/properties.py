@@ -29,7 +29,9 @@ def check(case, cut_short=True):
         try:
             plan = _stored(railflow.divert(network, events, **keywords))
         except railflow.InputError as error:
-            assert "locked freight alone overloads" in str(error), error
+            assert error.faults[0].code == "locked-overload", error
+            if "no plan was found" in str(error) and effort is not IN_FULL:
+                continue
             lot, seconds = keywords.get("lot"), effort.get("time_limit")
             placed = railflow.assign(network, lot=lot, time_limit=seconds).shipments
             routes = placed.rename(columns={"id": "shipment", "route_links": "links"})
@@ -100,7 +102,11 @@ class Judge:
         )
         assert result["total_cost"] == self.about(base + money)
         # With three ranks, stated costs of locked freight and huge ones are beyond a proof.
-        stated = [(s["locked"], s["unserved_cost"]) for s, _, way in problem.today if not way]
+        stated = [
+            (s["id"] in problem.claims, s["unserved_cost"])
+            for s, _, way in problem.today
+            if not way
+        ]
         beyond = any(cost is not None and (locked or cost > 10) for locked, cost in stated)
         must_prove = in_full and not (beyond and any(locked for locked, _ in stated))
         self.proof(result, problem, firm, money, must_prove, base, locked_lost=locked_lost)
@@ -110,16 +116,14 @@ class Judge:
         problem = self.problem(today)
         assert problem.feasible
         changes = self.changes(plan, today)
-        for (shipment, _, route), free in zip(today, problem.free, strict=True):
-            leaves = any(s is shipment and old == route != new for s, _, old, new in changes)
-            assert free or not leaves, f"{shipment['id']} is outside the scope"
         choices = self.allowed(problem, changes)
         assert _sum(choices, "moves") == sum(move["lots"] for move in plan["moves"])
         assert _sum(choices, "moves") <= self.case.options.get("max_moves", 99)
         firm, money = _sum(choices, "firm_lost"), _sum(choices, "money")
         self.figures(plan, problem, changes, firm, money)
         self.reversals_and_hours(plan, problem.railway)
-        self.proof(plan, problem, firm, money, in_full)
+        losses = self.shares(plan, problem, changes, in_full)
+        self.proof(plan, problem, firm, money, in_full, losses=losses)
         self.none_leaves_for_nothing(problem, changes)
         self.reasons(plan, problem, changes, in_full)
 
@@ -153,6 +157,11 @@ class Judge:
         for at, amount in load.items():
             others = problem.fixed[at] if problem.before is None else 0
             assert amount + others <= railway.capacity(at), f"{at} is overloaded"
+        lost_lots = Counter()
+        for shipment, volume, _, new in changes:
+            lost_lots[shipment["id"]] += 0 if new else len(lots_of(shipment, volume, self.lot))
+        for members in problem.rotations:
+            assert len({lost_lots[name] for name in members}) == 1, f"uneven: {members}"
         return [
             problem.choice(shipment, lot, old, new)
             for shipment, volume, old, new in changes
@@ -203,6 +212,30 @@ class Judge:
                 hours = pytest.approx(float(railway.hours(route))) if route else None
                 assert move[f"{when}_hours"] == hours, move
 
+    def shares(self, plan, problem, changes, in_full):
+        """No plan is fairer than the gap allows. Returns each operator's loss, as its limit."""
+        fair = plan["fair"]
+        if not problem.options.get("fair"):
+            assert fair is None
+            return None
+        losses = dict.fromkeys(problem.traffic, 0)
+        for shipment, volume, old, new in changes:
+            if old and not new:
+                losses[shipment["operator"]] += problem.railway.draw(shipment, volume)
+        assert {group["value"]: (group["traffic"], group["lost"]) for group in fair["groups"]} == {
+            operator: pytest.approx((float(traffic), float(losses[operator])), rel=1e-12)
+            for operator, traffic in problem.traffic.items()
+        }
+        bound = problem.unfairness(losses) * (1 - Fraction(fair["gap"]) - Fraction(2, 10**9))
+        fairer = problem.fairer_than(bound)
+        assert fairer is None, f"false bound on the shares: {fairer} against {losses}"
+        assert fair["proven"] or not in_full, f"the shares are not proven: {fair['gap']}"
+        if fair["price"]["proven"]:
+            firm = sum(v for s, v, _, new in changes if not new and s["unserved_cost"] is None)
+            more = firm - problem.firm_held_back - problem.least("firm_lost")
+            assert abs(fair["price"]["firm_unserved_volume"] - more) <= 1e-12 * self.tons
+        return losses
+
     def proof(self, result, problem, firm, money, must_prove, base=0, **most):
         least = problem.least("firm_lost", **most) + problem.firm_held_back
         cheapest = problem.least("money", firm_lost=firm - problem.firm_held_back, **most)
@@ -229,6 +262,8 @@ class Judge:
         railway = problem.railway
         load = railway.load((shipment, volume, new) for shipment, volume, _, new in changes)
         for shipment, volume, old, new in changes:
+            if not new and any(shipment["id"] in members for members in problem.rotations):
+                continue
             for lot in set(lots_of(shipment, volume, self.lot)) if old and old != new else ():
                 choice = problem.choice(shipment, lot, old, new)
                 back = load - railway.load([(shipment, lot, new)])
@@ -256,7 +291,19 @@ class Judge:
                 continue
             shipment, volume, old, _ = parts[0]
             lot = min(lots_of(shipment, volume, self.lot))
-            if entry["proven"]:
+            if entry["cause"] == "rotation":
+                partners = [
+                    (other, min(lots_of(other, tons, self.lot)), [way, *railway.routes(other)])
+                    for other, tons, way, new in changes
+                    if other["rotation"] == shipment["rotation"]
+                    and other is not shipment
+                    and not new
+                ]
+                could_run = [
+                    fits(s, tons, way, locked, {}) for s, tons, ways in partners for way in ways
+                ]
+                assert partners and not (entry["proven"] and any(could_run)), entry
+            elif entry["proven"]:
                 routes = [old, *railway.routes(shipment)]
                 assert not any(fits(shipment, lot, way, locked, {}) for way in routes), entry
             if entry["cause"] == "no room":

@@ -17,7 +17,9 @@ FIRST_FEATURES = {
 }
 # These have a random stream of their own, so a seed without them gives the case that it always did.
 LATER_FEATURES = {"turns": 0.4, "turning back": 0.25, "speeds": 0.3}
-FEATURES = FIRST_FEATURES | LATER_FEATURES
+# These are laid over a finished case, with a third stream.
+SHARING_FEATURES = {"rotations": 0.35, "fair": 0.3}
+FEATURES = FIRST_FEATURES | LATER_FEATURES | SHARING_FEATURES
 # The size of a volume, and its last digit.
 MAGNITUDES = [(1, 1), (1, 1), (F("0.001"),) * 2, (F("0.37"), F("0.01")), (50_000, F("0.001"))]
 MAGNITUDES += [(10**7, 1), (5 * 10**7, 1)]
@@ -36,7 +38,25 @@ class Case:
 
 
 def random_case(seed, without=()):
-    return _Maker(random.Random(seed), random.Random(f"later {seed}"), set(without)).case()
+    case = _Maker(random.Random(seed), random.Random(f"later {seed}"), set(without)).case()
+    _add_sharing(case, random.Random(f"sharing {seed}"), set(without))
+    return case
+
+
+def _add_sharing(case, rng, without):
+    """Operators, of whom one is a blank, and rotations among shipments with as many lots."""
+    features = {name for name, share in SHARING_FEATURES.items() if rng.random() < share}
+    features -= without
+    case.features |= features
+    operators = rng.choice([["A", "B"], ["A", "B", ""], ["A", "B", "C", ""]])
+    rotations = rng.choice([["x"], ["x", ""], ["x", "y"], ["x", "y", ""]])
+    for shipment in case.shipments:
+        lots = len(lots_of(shipment, shipment["volume"], case.options.get("lot")))
+        letter = rng.choice(rotations) if "rotations" in features else ""
+        shipment["rotation"] = f"{letter}{lots}" if letter else ""
+        shipment["operator"] = rng.choice(operators)
+    if "fair" in features:
+        case.options["fair"] = "operator"
 
 
 class _Maker:

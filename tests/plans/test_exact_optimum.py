@@ -2,7 +2,7 @@
 
 import pytest
 from exact.properties import check
-from exact.random_cases import FEATURES, LATER_FEATURES, random_case
+from exact.random_cases import FEATURES, LATER_FEATURES, SHARING_FEATURES, random_case
 
 SEEDS = range(90)
 
@@ -15,7 +15,7 @@ def test_a_random_case(seed):
 # A move from several routes, a gain that undoes a cut, and a haul as dear as a drop.
 @pytest.mark.parametrize("seed", [2411, 3322, 3503])
 def test_a_rare_case(seed):
-    check(random_case(seed, without=LATER_FEATURES))
+    check(random_case(seed, without=LATER_FEATURES | SHARING_FEATURES))
 
 
 def test_the_seeds_try_every_feature_and_event():
