@@ -223,7 +223,12 @@ class Search:
         problem = self.problem
         if self._repacker is None:
             too_many = len(problem) > problem.parameters.repacking.most_items
-            if too_many or problem.limits_moves or self._skips("repacking"):
+            if (
+                too_many
+                or problem.limits_moves
+                or problem.limits_losses
+                or self._skips("repacking")
+            ):
                 return
             wants_to_run = problem.cost[problem.direct] < problem.cost[problem.drop]
             if not self.best.choice.on(problem.drop[wants_to_run]).any():

@@ -83,7 +83,7 @@ class ShareMaster:
             if not len(entering) and not more_rows:
                 self._price(prices, watch)
                 entering = self._entering(working, prices, 0)
-                relaxed_value = self._on_lines(objective, losses)
+                relaxed_value = objective.on_lines(losses)
                 more_lines = self.add_lines(objective, losses, gap * value)
                 if not more_lines and (
                     not len(entering) or relaxed_value - self.bound <= gap * value
@@ -124,16 +124,9 @@ class ShareMaster:
     def add_lines(self, objective: Objective, losses: Array, allowance: float) -> bool:
         """Add the lines at these losses. Returns whether they cut off more than the allowance."""
         self._touching.append(losses)
-        before = self._on_lines(objective, losses)
-        after = self._on_lines(self.objective(losses), losses)
+        before = objective.on_lines(losses)
+        after = self.objective(losses).on_lines(losses)
         return after - before > max(allowance, PROVEN * after) / 4
-
-    def _on_lines(self, objective: Objective, losses: Array) -> float:
-        """The unfairness of these losses, as far as the lines tell it."""
-        lines = objective.lines
-        terms = np.zeros(len(losses))
-        np.maximum.at(terms, lines.group, lines.slope * losses[lines.group] + lines.intercept)
-        return float(terms.sum())
 
     def _best_of(self, columns: Array, prices: Array) -> tuple[Array, Array]:
         """For each item: its least value at these prices, and the column that has it."""

@@ -36,6 +36,13 @@ class Objective:
     def losses(self, model: Model, x: Array) -> Array:
         return (x @ model.use - model.room)[-len(self.traffic) :]
 
+    def on_lines(self, losses: Array) -> float:
+        """The unfairness of these losses, as far as the lines tell it."""
+        lines = self.lines
+        terms = np.zeros(len(losses))
+        np.maximum.at(terms, lines.group, lines.slope * losses[lines.group] + lines.intercept)
+        return float(terms.sum())
+
     def solve_relaxed(self, model: Model, seconds: float) -> tuple[Array, Array] | None:
         """The LP's solution, and the price of each of the model's rows. None if time runs out."""
         cost, matrix, limits, upper = self._program(model)

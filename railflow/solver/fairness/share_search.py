@@ -7,13 +7,14 @@ it adds to its group's term.
 """
 
 import logging
+import math
 from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from railflow.model.routes import Array
-from railflow.model.tolerances import PROVEN
+from railflow.model.tolerances import INTEGRALITY, PROVEN
 from railflow.routing.alternatives import TooManyRoutes
 from railflow.solver.fairness.master import ShareMaster
 from railflow.solver.fairness.sainte_lague import filled
@@ -87,8 +88,13 @@ class ShareSearch:
             with self.watch.share(step):
                 if not self.done():
                     stage()
-        if self.is_small or to_the_end:
-            self.prove(None if to_the_end else self.parameters.proof_nodes)
+        all_parameters = self.problem.parameters
+        if to_the_end:
+            self.prove(work=None)
+        elif all_parameters.patience.proves or len(self.problem) <= all_parameters.search.few_items:
+            self.prove(self.parameters.long_proof_work)
+        elif self.is_small:
+            self.prove(self.parameters.proof_work)
 
     def find_bound(self) -> None:
         gap = PROVEN / 2 if self.is_small else self.parameters.lp_gap
@@ -114,6 +120,9 @@ class ShareSearch:
 
     def improve(self) -> None:
         """Large neighbourhood search, until it stalls."""
+        is_patient = self.is_small or self.problem.parameters.patience.proves
+        if not is_patient and self.bound >= (1 - self.parameters.near_enough) * self.value:
+            return
         stall = self.parameters.improving
         idle_rounds = 0
         gap_at_progress = self.value - self.bound
@@ -155,12 +164,12 @@ class ShareSearch:
         chosen.append(np.flatnonzero(partner & (drops | is_best_route)))
         return columns[np.concatenate(chosen)]
 
-    def prove(self, nodes: int | None) -> None:
+    def prove(self, work: int | None) -> None:
         """Solve `milp` over all columns whose reduced cost is within the gap.
 
         The model has only the rows known to be scarce, and lines in place of the squares, so its
         bound holds. It gets the rows that its solution overfills and lines at that solution's
-        losses, and is solved again.
+        losses, and is solved again. `work` limits the nodes of each solve, times its variables.
         """
         master = self.master
         while master.dual and not self.done():
@@ -176,6 +185,7 @@ class ShareSearch:
             if len(targets) > self.parameters.proof_variables:
                 return
             objective = master.objective(self.losses)
+            nodes = None if work is None else math.ceil(work / (len(targets) + 1))
             solver = partial(objective.solve_whole, nodes=nodes)
             scarce_model = model.on_rows(master.with_group_rows(master.scarce))
             result = solve_patiently(solver, scarce_model, self.watch)
@@ -186,5 +196,6 @@ class ShareSearch:
             self.offer("proving", self.best.shifted(sources, targets, result.x - model.start))
             more_rows = master.add_overfull_rows(model, result.x)
             more_lines = master.add_lines(objective, losses, 0)
-            if not (more_rows or more_lines):
+            reached_its_end = objective.on_lines(losses) - bound <= INTEGRALITY * self.value
+            if not (reached_its_end and (more_rows or more_lines)):
                 return

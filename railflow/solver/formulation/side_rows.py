@@ -5,7 +5,7 @@ row if it gets a new route, another if it is dropped, and nothing if it stays. P
 remains a search for the shortest path, and the LP, `milp` and the bounds treat a side row like any
 other.
 
-A new limit is a function here that returns `SideRows`, and a line in `Problem._add_side_rows`.
+A new limit is a function here that returns `SideRows`, and a line in `Instance._add_side_rows`.
 """
 
 import math

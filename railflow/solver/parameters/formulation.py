@@ -72,13 +72,16 @@ class FairnessParameters(NonNegative):
     """The relative gap at which the LP of a large problem counts as solved."""
 
     exact_items: int = 400
-    """Up to so many items, the LP is solved exactly and the proof is tried at length."""
+    """Up to so many items, the LP is solved exactly and a proof is tried."""
 
     neighbourhood: int = 120
     """The columns of one neighbourhood."""
 
     neighbourhood_nodes: int = 30
     """The nodes of branch and bound for one neighbourhood."""
+
+    near_enough: float = 5e-3
+    """Above `exact_items`, only a patient search tries neighbourhoods within this relative gap."""
 
     improving: Stall = field(default=Stall(3, 0.1))
     """Ends the search of neighbourhoods."""
@@ -89,8 +92,11 @@ class FairnessParameters(NonNegative):
     proof_variables: int = 5_000
     """The most variables of a proof."""
 
-    proof_nodes: int = 10_000
-    """The most nodes of branch and bound in a proof, unless a gap of 0 is asked for."""
+    proof_work: int = 100_000
+    """The most nodes of branch and bound in a proof, times its variables."""
+
+    long_proof_work: int = 1_000_000
+    """The same among few items, or for a patient search. A gap of 0 lifts the limit."""
 
 
 @dataclass(frozen=True)
