@@ -192,13 +192,12 @@ export class NetworkMap {
 
   redraw() {
     this.tip.hidden = true;
-    this.waiting ||= requestAnimationFrame(() => {
-      this.waiting = 0;
-      if (this.view) this.draw();
-    });
+    if (this.view) this.waiting ||= requestAnimationFrame(() => this.draw());
   }
 
   draw() {
+    cancelAnimationFrame(this.waiting);
+    this.waiting = 0;
     const spotOf = this.camera.projection();
     this.spots = this.data.points.map(spotOf);
     this.paths = this.data.ends.map(([from, to], line) => {

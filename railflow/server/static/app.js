@@ -14,7 +14,10 @@ import "./switches.js";
 import "./take_away.js";
 import { map } from "./the_map.js";
 
-onChange(planEvents);
+onChange(() => {
+  planEvents();
+  closeCard();
+});
 
 addEventListener("keydown", (event) => {
   if (!known.network || document.querySelector("dialog[open]")) return;

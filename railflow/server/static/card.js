@@ -2,7 +2,7 @@
 import { byId, element, figure } from "../page/common.js";
 import { ask } from "./api.js";
 import { button, counted, folded, hint, noticeList, quietButton, select } from "./controls.js";
-import { changeEvents, desk, known, onChange } from "./desk.js";
+import { changeEvents, desk, known } from "./desk.js";
 import { showTraffic } from "./drawer.js";
 import { eventForm } from "./event_form.js";
 import { showTrouble } from "./solving.js";
@@ -25,7 +25,6 @@ onPick(({ station, line }) => {
   else if (start === null || start === station) pickStation(station);
   else pickStretch(start, station).catch(showTrouble);
 });
-onChange(closeCard);
 
 export function closeCard() {
   picks += 1;

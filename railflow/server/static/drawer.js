@@ -11,6 +11,7 @@ import { showTrouble } from "./solving.js";
 import { map } from "./the_map.js";
 
 const PERIOD_BAND = "#ffd84d80";
+const TRAFFIC = "Who runs here";
 const content = byId("tab-content");
 let result = null;
 let tabs = []; // each has a `name`, and `make`, which gives its content
@@ -47,10 +48,12 @@ async function listTables(shown, { calendar, period }) {
 
 // `asked` names a `link` or `station`. Without it the tab goes.
 export function showTraffic(asked) {
-  placeTab = asked ? tableTab("Who runs here", asked) : null;
+  placeTab = asked ? tableTab(TRAFFIC, asked) : null;
   if (asked) chosen = placeTab.name;
-  if (result && (asked || opened?.name === "Who runs here")) openChosen();
-  else if (result) drawTabs();
+  // While a new plan is on its way, the worker is not to be kept from it for a table of the old one.
+  const replaced = document.body.classList.contains("stale");
+  if (asked || (opened?.name === TRAFFIC && !replaced)) openChosen();
+  else drawTabs();
 }
 
 function allTabs() {

@@ -4,6 +4,7 @@ import asyncio
 import itertools
 import os
 import pickle
+import subprocess
 import sys
 from collections.abc import AsyncGenerator
 from contextlib import suppress
@@ -11,6 +12,12 @@ from typing import Any
 
 from railflow.server.messages import LENGTH_BYTES, Reply, Request, Setup, error_line, packed
 
+# A worker has a process group of its own, since Ctrl-C is for the web process.
+OWN_GROUP: dict[str, Any]
+if sys.platform == "win32":
+    OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+else:
+    OWN_GROUP = {"process_group": 0}
 DIED = (
     "The process that makes the plans has ended, perhaps for lack of memory. "
     "Your events are kept, and a new process takes over."
@@ -36,7 +43,7 @@ class WorkerProcess:
             stdin=asyncio.subprocess.PIPE,
             stdout=asyncio.subprocess.PIPE,
             env=environment,
-            start_new_session=True,  # Ctrl-C is for the web process
+            **OWN_GROUP,
         )
         worker = cls(process)
         worker.send(setup)

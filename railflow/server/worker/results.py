@@ -105,6 +105,11 @@ class Results:
                 if older != self._in_use:
                     del self._by_id[older]
 
+    def holding(self, result: Result) -> Shown | None:
+        """Today's routing is shown again after each undo, and need be described only once."""
+        with self._lock:
+            return next((each for each in self._by_id.values() if each.result is result), None)
+
     def get(self, result_id: str) -> Shown:
         with self._lock:
             if result_id not in self._by_id:

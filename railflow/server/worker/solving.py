@@ -116,8 +116,9 @@ class Job:
         self.call.should_stop()  # a cancelled result need not be described
         typed = self.workspace.source(self.call).typed | options
         command = command_line(words, typed, self.workspace.setup.flags)
-        shown = Shown(result, self.today, command, files)
-        self.workspace.results.add(shown)
+        results = self.workspace.results
+        shown = results.holding(result) or Shown(result, self.today, command, files)
+        results.add(shown)
         return shown.data()
 
 
