@@ -1,6 +1,7 @@
 """OpenStreetMap extracts (.osm.pbf and .osm), by way of pyosmium: the railway's ways and nodes."""
 
 import io
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
@@ -71,17 +72,25 @@ def read(file: InputFile) -> list[Sheet]:
     require_extra("gis", "osmium", "shapely", "pyproj", needed_by=needed_by)
     import osmium
 
-    if not recognises(file.data):
-        raise InputError(f"{file.path} is no OpenStreetMap extract, or is damaged. Fetch it again.")
-    data = file.data
-    if not _is_pbf(data):
-        guards.refuse_entities(io.BytesIO(data), file.path)
+    form = "pbf" if _is_pbf(file.data) else "osm"
+    data = file.data if form == "pbf" else _checked_xml(file)
     try:
-        extract, rows = _read_railway(osmium.io.FileBuffer(data, "pbf" if _is_pbf(data) else "osm"))
+        extract, rows = _read_railway(osmium.io.FileBuffer(data, form))
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise InputError(f"{file.path} is damaged ({str(error)[:80]}). Fetch it again.") from None
     numbered = [("header", list(TAGS)), *enumerate(rows, 1)]
     return [Sheet.from_rows(str(file.path), numbered, dialect=OSM, facts={"extract": extract})]
+
+
+def _checked_xml(file: InputFile) -> bytes:
+    """The document in UTF-8, however an editor or a shell has saved it."""
+    data = file.utf8()
+    if data is not file.data:
+        data = re.sub(rb"\A\s*<\?xml[^>]*>", b"", data)  # which may name the old encoding
+    if xml_root(data) != "osm":
+        raise InputError(f"{file.path} is no OpenStreetMap extract, or is damaged. Fetch it again.")
+    guards.refuse_entities(io.BytesIO(data), file.path)
+    return data
 
 
 def _read_railway(source: Any) -> tuple[Extract, list[list[str]]]:

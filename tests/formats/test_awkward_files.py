@@ -90,3 +90,24 @@ def test_a_geopackages_large_other_layers_are_left_unread(tmp_path, monkeypatch)
     network = load(path)
     assert "'counts' of 9 features is not read" in said(network)
     assert network.links["length"].tolist() == [7.3]
+
+
+def test_a_timetable_feed_is_named(tmp_path):
+    (tmp_path / "stop_times.txt").write_text("trip_id,stop_id,stop_sequence\n1,A,1\n1,B,2")
+    assert "is a GTFS timetable" in refusal(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("rows", "merged"),
+    [
+        ([["origin", "destination", "tons"], ["1", "5", 700], ["2", "5", ""]], "C2:C3"),
+        ([["", "5", "3"], ["1", 700, 4], ["2", "", 6]], "B2:B3"),
+    ],
+    ids=["list", "matrix"],
+)
+def test_freight_that_is_merged_down_is_not_counted_twice(tmp_path, rows, merged):
+    def edit(book):
+        book["shipments"].merge_cells(merged)
+
+    path = workbook(tmp_path / "a.xlsx", edit, links=LINKS, shipments=rows)
+    assert f"700 is merged over {merged}" in refusal(path)

@@ -73,10 +73,12 @@ def test_rail_is_merged_between_junctions_and_goes_straight_over_a_crossing(tmp_
     assert "1 tram" in said(network)
 
 
-@pytest.mark.parametrize("form", ["pbf", "negative ids", "ways first"])
+@pytest.mark.parametrize("form", ["pbf", "negative ids", "ways first", "utf-16"])
 def test_every_form_gives_the_same_links(tmp_path, form):
     plain = extract(tmp_path / "a.osm")
     other = extract(tmp_path / "b.osm", sign=-1 if form == "negative ids" else 1, ways_first=True)
+    if form == "utf-16":
+        other.write_text(other.read_text(), "utf-16")
     if form == "pbf":
         other = tmp_path / "b.osm.pbf"
         with osmium.SimpleWriter(str(other)) as writer:

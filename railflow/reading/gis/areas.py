@@ -29,10 +29,14 @@ def read_area(path: Path) -> Area:
         layers = (layer,)
     if source.suffix.lower() == ".zip" and source.is_file():
         source = only_member(source)
-    file = InputFile(source, read_bytes(source), Findings(), None, lambda _: False, layers)
+    any_encoding = "latin-1"  # since no attribute is used
+    file = InputFile(source, read_bytes(source), Findings(), any_encoding, lambda _: False, layers)
     polygons, crs = read_polygons(file)
     if not all(len(ring) > 2 and np.isfinite(ring).all() for rings in polygons for ring in rings):
-        raise InputError(f"{path}: a polygon has no three points. Repair its geometries.")
+        raise InputError(
+            f"{path}: a polygon has fewer than three points, or coordinates that are no numbers. "
+            "Repair its geometries."
+        )
     in_degrees = _in_degrees(polygons, crs, file)
     return Area(
         polygon_text(polygons), polygon_text(in_degrees) if in_degrees else "", str(path.absolute())
