@@ -12,7 +12,7 @@ from railflow.description.headlines import WIDER_SCOPE, certainty, cost_parts, u
 from railflow.description.names import Names
 from railflow.description.of_schedule import saving_fact
 from railflow.description.quantities import Units
-from railflow.description.study_rows import Findings
+from railflow.description.study_rows import StudySummary
 from railflow.studies.study import Study
 from railflow.wording import count
 
@@ -25,7 +25,7 @@ _DATES = Fact(
 )
 
 
-def calendar_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> Findings:
+def calendar_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> StudySummary:
     figures = study.figures
     is_schedule = study.kind == "schedule"
     facts = [*_interruption(study), *_totals(study, units.in_all)]
@@ -36,7 +36,7 @@ def calendar_findings(study: Study, names: Names, units: Units, wishes: Wishes) 
     file_names = [scenario.source.stem for scenario in study.scenarios if scenario.source]
     if figures["name"] not in ("", *file_names):
         title += f": {figures['name']}"
-    return Findings(
+    return StudySummary(
         title,
         facts,
         calendar_tables.calendar_tables(study, names, units, wishes),

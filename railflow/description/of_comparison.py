@@ -7,6 +7,7 @@ import pandas as pd
 from railflow.description import freight
 from railflow.description.charts import Bar, Chart, Span
 from railflow.description.elements import Column, Fact, Table, Wishes, unless_blank
+from railflow.description.event_words import event_text
 from railflow.description.headlines import cost_parts, unpriced
 from railflow.description.names import Names
 from railflow.description.quantities import Units
@@ -14,24 +15,26 @@ from railflow.description.study_rows import (
     DIVERSION,
     LOST,
     TOTAL,
-    Findings,
+    StudySummary,
     money_title,
     row_columns,
     rows_certainty,
     shared_with,
     unsettled,
 )
-from railflow.events.amounts import unit_and_period
 from railflow.studies.study import Study
 
 
-def comparison_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> Findings:
+def comparison_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> StudySummary:
+    """Over all their days where the scenarios are compared by their totals, else for one period."""
     table = study.table
     if study.figures["compared_by"] == "total":
-        basis, measure = freight.totals(table, study.network.settings.period_days), units.in_all
+        basis = freight.totals(table, study.network.settings.period_days)
+        measure = units.in_all
         other = [units.money_column("Total", table["total_change"])]
     else:
-        basis, measure = table, units
+        basis = table
+        measure = units
         other = unless_blank(units.in_all.money_column("Total", table["total_change_total"]))
     columns = [
         comparison_labels(study, names, units),
@@ -40,12 +43,12 @@ def comparison_findings(study: Study, names: Names, units: Units, wishes: Wishes
         *other,
         *row_columns(units, table, wishes),
     ]
-    return Findings(
+    return StudySummary(
         "Scenarios compared",
         _best(study, basis, measure) + rows_certainty(units, table, study.figures["cost_before"]),
         [
             Table("Scenarios", "Scenarios", columns, freight.unpriced_note(table), main=True),
-            _events(study),
+            _events(study, names),
         ],
         charts=_charts(basis.dropna(subset="total_change"), measure),
     )
@@ -70,13 +73,12 @@ def _best(study: Study, table: pd.DataFrame, units: Units) -> list[Fact]:
     return [Fact("Best", best, rest + shared_with(rivals))]
 
 
-def _events(study: Study) -> Table:
-    unit = unit_and_period(study.network.settings)
+def _events(study: Study, names: Names) -> Table:
     pairs = zip(study.table["name"], study.scenarios, strict=True)
     rows = [(name, event) for name, scenario in pairs for event in scenario.events]
     columns = [
         Column("Scenario", [name for name, _ in rows]),
-        Column("Event", [event.describe(unit) for _, event in rows]),
+        Column("Event", [event_text(names, event) for _, event in rows]),
         *unless_blank(
             Column("From", [str(event.start or "") for _, event in rows], form="date"),
             Column("To", [str(event.end or "") for _, event in rows], form="date"),
@@ -86,7 +88,8 @@ def _events(study: Study) -> Table:
 
 
 def _charts(table: pd.DataFrame, units: Units) -> list[Chart]:
-    rows, charts = [*table.itertuples()], []
+    rows = [*table.itertuples()]
+    charts = []
     if table["cut_off_volume"].any():
         bars = [
             Bar(row.name, [Span(0, row.cut_off_volume, LOST)], units.freight(row.cut_off_volume))
@@ -105,13 +108,18 @@ def _charts(table: pd.DataFrame, units: Units) -> list[Chart]:
 
 def _cost_bar(row: Any, units: Units) -> Bar:
     """Costs are stacked to the right of 0, and savings to the left."""
-    amounts = row.cost_change, row.unserved_cost_change, row.total_change
     moving = round(row.total_change - row.cost_change - row.unserved_cost_change, 4)
-    spans, reach = [], {True: 0.0, False: 0.0}
-    for amount, colour in zip((*amounts[:2], moving), (DIVERSION, LOST, TOTAL), strict=True):
-        if amount:
-            spans.append(Span(reach[amount > 0], reach[amount > 0] + amount, colour))
-            reach[amount > 0] += amount
+    parts = {DIVERSION: row.cost_change, LOST: row.unserved_cost_change, TOTAL: moving}
+    spans = []
+    costs = 0.0
+    savings = 0.0
+    for colour, amount in parts.items():
+        if amount > 0:
+            spans.append(Span(costs, costs + amount, colour))
+            costs += amount
+        elif amount < 0:
+            spans.append(Span(savings, savings + amount, colour))
+            savings += amount
     text = units.money(row.total_change)
     if row.firm_cut_off_volume:
         text += f", and {units.bare.freight(row.firm_cut_off_volume)} lost with no price"

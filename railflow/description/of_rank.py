@@ -12,7 +12,7 @@ from railflow.description.of_upgrades import upgrade_findings, upgrade_labels
 from railflow.description.quantities import Units
 from railflow.description.rank_map import rank_map
 from railflow.description.study_rows import (
-    Findings,
+    StudySummary,
     list_certainty,
     row_columns,
     rows_certainty,
@@ -24,7 +24,8 @@ from railflow.studies.study import Study
 from railflow.wording import count
 
 
-def rank_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> Findings:
+def rank_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> StudySummary:
+    """The listed stretches, the worst by tons and by money, and whether the list is proven."""
     if "gain" in study.figures:
         return upgrade_findings(study, names, units, wishes)
     studied = _studied(study, names)
@@ -40,7 +41,8 @@ def rank_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> F
         *unless_blank(units.volume_column("Locked, yet moved or lost", table["locked_volume"])),
         Column("Links", [", ".join(links) for links in table["links"]], depth=Depth.SHEET),
     ]
-    title, note = "Stretches, the most harmful cut first", freight.unpriced_note(table)
+    title = "Stretches, the most harmful cut first"
+    note = freight.unpriced_note(table)
     findings = _most_lost(study, studied.set_index("id"), units)
     most_cost = _most_cost(study, studied.set_index("id"), units)
     stretches = count(figures["stretches"], "stretch", "stretches")
@@ -55,7 +57,7 @@ def rank_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> F
     certainty = rows_certainty(units, table, figures["cost_before"])
     facts = [*findings, *most_cost, *extent, *certainty]
     cut = amount_text(figures["cut"], unit_and_period(study.network.settings))
-    return Findings(
+    return StudySummary(
         f"Stretches ranked by the harm of a cut of {cut}",
         facts,
         [Table("Stretches", title, columns, note, main=True, links=table["links"].tolist())],
@@ -75,7 +77,8 @@ def _studied(study: Study, names: Names) -> pd.DataFrame:
 
 
 def _most_lost(study: Study, rows: pd.DataFrame, units: Units) -> list[Fact]:
-    label, winner = "Most freight lost", study.figures["most_cut_off"]
+    label = "Most freight lost"
+    winner = study.figures["most_cut_off"]
     rivals = [name for name in study.figures["most_cut_off_contenders"] if name != winner]
     if winner is None and rivals:
         return [unsettled(study, label, rows["stretch"][rivals].tolist())]
@@ -84,7 +87,8 @@ def _most_lost(study: Study, rows: pd.DataFrame, units: Units) -> list[Fact]:
     plans = count(len(rows), "plan")
     losing = f"Freight is lost in {study.figures['stretches_cutting_off']:,} of the {plans}"
     rest = f" if {rows['stretch'][winner]} is cut{shared_with(rows['stretch'][rivals].tolist())}"
-    lost, largest = rows["cut_off_volume"][winner], rows.loc[rows["cut_off_volume"].idxmax()]
+    lost = rows["cut_off_volume"][winner]
+    largest = rows.loc[rows["cut_off_volume"].idxmax()]
     if largest.cut_off_volume > lost:
         label = "Worst loss"
         rest += (

@@ -10,7 +10,7 @@ from railflow.description.names import Names
 from railflow.description.quantities import Units
 from railflow.description.study_rows import (
     SHADE,
-    Findings,
+    StudySummary,
     outcome_curves,
     row_columns,
     rows_certainty,
@@ -19,7 +19,7 @@ from railflow.studies.study import Study
 from railflow.wording import figure, some
 
 
-def sweep_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> Findings:
+def sweep_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> StudySummary:
     """A row for each size, with what each further unit costs."""
     table = study.table
     figures = study.figures
@@ -33,7 +33,7 @@ def sweep_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> 
         units.money_column(f"For each further {step}", marginal),
         *row_columns(units, table, wishes),
     ]
-    return Findings(
+    return StudySummary(
         f"Cost against the {figures['swept']} on {figures['place']}",
         [
             *_first_loss(study, units),

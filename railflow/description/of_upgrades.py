@@ -6,13 +6,13 @@ from railflow.description.elements import Column, Depth, Fact, Table, Wishes, un
 from railflow.description.names import Names
 from railflow.description.quantities import Units
 from railflow.description.rank_map import rank_map
-from railflow.description.study_rows import Findings, list_certainty
+from railflow.description.study_rows import StudySummary, list_certainty
 from railflow.events.amounts import amount_text, unit_and_period
 from railflow.studies.study import Study
 from railflow.wording import count
 
 
-def upgrade_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> Findings:
+def upgrade_findings(study: Study, names: Names, units: Units, wishes: Wishes) -> StudySummary:
     studied = _named(study, names)
     table = studied.head(len(study.table))
     columns = [
@@ -36,7 +36,7 @@ def upgrade_findings(study: Study, names: Names, units: Units, wishes: Wishes) -
     ]
     gain = amount_text(study.figures["gain"], unit_and_period(study.network.settings))
     title = "Upgrades, the most helpful first"
-    return Findings(
+    return StudySummary(
         f"Upgrades ranked by the help of a gain of {gain}",
         facts,
         [Table("Upgrades", title, columns, note, main=True, links=table["links"].tolist())],

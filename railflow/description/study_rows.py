@@ -23,7 +23,7 @@ SHADE = "#fbe9dc"
 
 
 @dataclass(frozen=True)
-class Findings:
+class StudySummary:
     """What one kind of study has to say."""
 
     title: str

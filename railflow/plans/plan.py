@@ -19,7 +19,8 @@ from railflow.plans.groups import find_column
 from railflow.plans.journeys import journey_totals, plan_journeys
 from railflow.plans.placing import placing_proof
 from railflow.plans.proof import Proof
-from railflow.plans.reasons import Reason, proven_unserved, unserved_reasons
+from railflow.plans.reason import Reason
+from railflow.plans.reasons import proven_unserved, unserved_reasons
 from railflow.plans.scope import Scope
 from railflow.plans.sums import plan_sums, with_own_columns
 from railflow.solver.options import DEFAULT_TIME_LIMIT

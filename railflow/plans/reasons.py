@@ -1,6 +1,6 @@
 """Why freight does not run, and whether that is proven or only where the search ended."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +14,7 @@ from railflow.plans.barriers import Barriers
 from railflow.plans.outcome import Outcome
 from railflow.plans.phrases import refusals_text, shortfalls_text
 from railflow.plans.place_names import PlaceNames
+from railflow.plans.reason import Reason
 from railflow.plans.rotation_reasons import with_rotations
 from railflow.routing.skeleton import Skeleton
 from railflow.wording import some
@@ -27,19 +28,6 @@ TEXTS = {
     "none cheaper found": "no route with room was found that costs less than leaving it unserved",
     "search ended": "a route has room, but the search ended before it was given one",
 }
-
-
-@dataclass(frozen=True)
-class Reason:
-    """The `cause` is "no room", "not admitted", "rotation", or a key of TEXTS."""
-
-    cause: str
-    text: str
-    # The track's rows that lack room while all other freight keeps its planned route, and how
-    # much: on today's route, then on the way round. Enough on either lets the freight run.
-    shortfalls: dict[int, float] = field(default_factory=dict)
-    proven: bool = False  # would it not run even if all freight that is not locked gave way?
-    scope_may_serve: bool = False  # does freight outside the scope hold room that is wanted?
 
 
 def unserved_reasons(outcome: Outcome) -> dict[int, Reason]:

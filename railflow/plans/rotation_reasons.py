@@ -1,21 +1,18 @@
 """Why a shipment does not run where the obstacle is another member of its rotation."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from railflow.model.rotations import Rotations
 from railflow.plans.outcome import Outcome
-
-if TYPE_CHECKING:
-    from railflow.plans.reasons import Reason
+from railflow.plans.reason import Reason
 
 OBSTACLES = ("no route", "not admitted", "no room", "detour limit", "locked")
 
 
-def with_rotations(outcome: Outcome, reasons: dict[int, "Reason"]) -> dict[int, "Reason"]:
+def with_rotations(outcome: Outcome, reasons: dict[int, Reason]) -> dict[int, Reason]:
     """The reasons, with the cause "rotation" for each row that is dropped for a partner's sake."""
     rotations = Rotations.of(outcome.network)
     rows = np.flatnonzero(rotations.tied & ~outcome.network.running)
@@ -31,9 +28,7 @@ def with_rotations(outcome: Outcome, reasons: dict[int, "Reason"]) -> dict[int, 
     return found
 
 
-def _reason(
-    outcome: Outcome, row: int, partners: list[int], reasons: dict[int, "Reason"]
-) -> "Reason":
+def _reason(outcome: Outcome, row: int, partners: list[int], reasons: dict[int, Reason]) -> Reason:
     def is_struck(each: int) -> bool:
         """A member that may only be dropped has lost its room after it left, if at all."""
         may_run = outcome.movable[each] or outcome.network.locked[each]
@@ -72,7 +67,7 @@ def _partner(outcome: Outcome, row: int, partner: int) -> str:
     return "its return" if _returns(outcome, row, partner) else "another leg of its rotation"
 
 
-def _predicate(reason: "Reason") -> str:
+def _predicate(reason: Reason) -> str:
     if reason.cause == "locked":
         return f"is {reason.text}"
     return f"has {reason.text}" if reason.text.startswith("no ") else f"has no room: {reason.text}"

@@ -11,7 +11,7 @@ from railflow.model.network import Network
 from railflow.model.routes import Array
 from railflow.model.track import tolerance
 from railflow.plans.outcome import Outcome
-from railflow.plans.reasons import Reason
+from railflow.plans.reason import Reason
 from railflow.wording import tidy
 
 

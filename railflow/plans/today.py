@@ -17,7 +17,8 @@ from railflow.plans.outcome import Outcome
 from railflow.plans.placing import placed_with_proof, todays_notices
 from railflow.plans.plan import FORMAT_VERSION
 from railflow.plans.proof import Proof
-from railflow.plans.reasons import Reason, proven_unserved, unserved_reasons
+from railflow.plans.reason import Reason
+from railflow.plans.reasons import proven_unserved, unserved_reasons
 from railflow.routing.survey import yard_loads
 from railflow.solver.options import Options
 from railflow.solver.watch import Watch
