@@ -43,7 +43,7 @@ def journey_facts(network: Network, units: Units, journeys: pd.DataFrame) -> lis
     if totals["co2_change"] is not None:
         facts.append(_co2(units, totals, all_stated=rerouted["co2_change"].notna().all()))
     elif totals["co2_by_road"]:
-        amount = f"{rounded(totals['co2_by_road'])} t"
+        amount = _tons(totals["co2_by_road"])
         facts.append(Fact("CO₂", amount, " if the lost freight goes by road", period=units.period))
     return facts
 
@@ -66,10 +66,15 @@ def _co2(units: Units, totals: Mapping[str, float], *, all_stated: bool) -> Fact
     change = totals["co2_change"]
     rest = " from diversions" if all_stated else " from the diversions of freight with a factor"
     if totals["co2_by_road"]:
-        by_road = units.per(f"{rounded(totals['co2_by_road'])} t")
+        by_road = units.per(_tons(totals["co2_by_road"]))
         rest += f". The lost freight would emit {by_road} by road"
-    value = f"{rounded(change, signed=True)} t"
+    value = _tons(change, signed=True)
     return Fact("CO₂", value, rest, period=units.period, exact=(change, units.per("t")))
+
+
+def _tons(amount: float, *, signed: bool = False) -> str:
+    """Three digits, since factors for CO₂ are rough."""
+    return f"{rounded(float(f'{amount:.3g}'), signed=signed)} t"
 
 
 def journey_sum_columns(units: Units, sums: pd.DataFrame) -> list[Column]:

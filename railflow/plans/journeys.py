@@ -133,4 +133,5 @@ def _tons_of_co2(network: Network, ton_km: Array, grams: Array | float | None) -
 def _joined(rerouted: pd.DataFrame, lost: pd.DataFrame) -> pd.DataFrame:
     lost = lost.reindex(columns=rerouted.columns)
     columns = {name: np.concatenate([rerouted[name], lost[name]]) for name in rerouted}
-    return pd.DataFrame(columns)
+    figures = [name for name in columns if name not in ("position", "period")]
+    return pd.DataFrame(columns).astype(dict.fromkeys(figures, float))

@@ -4,9 +4,11 @@ import json
 import re
 import unicodedata
 import zipfile
+from collections import Counter
 
 import pandas as pd
 import pytest
+from cases import random_case
 from coast import facts, rows
 
 import railflow
@@ -139,3 +141,24 @@ def test_the_command_writes_each_file_or_refuses_before_the_solve(cli, tmp_path)
     }.items():
         result = cli(*arguments)
         assert result.exit_code == 2 and words in result.stderr
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_groups_add_up_to_the_plan_and_to_today(seed, tmp_path):
+    case = random_case(seed, shipments=8)
+    for number, shipment in enumerate(case.shipments):
+        shipment["operator"] = ["Alder", "Birch", "", "Cedar"][number % 4]
+    lot = min(shipment["volume"] for shipment in case.shipments) if seed % 2 else None
+    plan = railflow.divert(case.network(), case.events, lot=lot, method="greedy")
+    if seed % 4 == 1:  # from a network with split and unserved shipments, some of which run again
+        gain = railflow.Expansion(plan.network.links["id"].tolist(), gain=lot)
+        plan = railflow.divert(plan.network, gain, lot=lot, method="greedy")
+    totals = Counter()
+    for _, description in describe_groups(plan, "operator"):
+        for table in ("Cancelled", "Rerouted", "As before", "Unserved before"):
+            totals[table] += sum(row["Freight (t)"] for row in rows(description, table))
+    assert totals["Cancelled"] == pytest.approx(plan.cut_off_volume)
+    assert totals["Rerouted"] == pytest.approx(plan.moved_volume)
+    assert totals.total() == pytest.approx(plan.network.volume.sum())
+    extension = "html" if seed % 3 else "xlsx"
+    assert len(railflow.write_report(plan, tmp_path / f"r.{extension}", split_by="operator")) == 4
