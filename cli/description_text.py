@@ -36,8 +36,9 @@ def print_description(description: Description, most: int) -> None:
     if timelines:
         _print_timeline(timelines[0])
     say()
-    say("Assumed")
-    _print_facts([fact for fact in description.assumptions if fact.depth == Depth.SCREEN], "  ")
+    if assumed := [fact for fact in description.assumptions if fact.depth == Depth.SCREEN]:
+        say("Assumed")
+        _print_facts(assumed, "  ")
 
 
 def print_described_table(table: Table, most: int) -> None:

@@ -117,6 +117,7 @@ class NetworkSource:
             turns=self.turns,
             reversal_cost=self.reversal_cost,
             new_lines=new_lines,
+            new_limits=[name for line in lines for name in dict(line.limits)],
         )
 
 

@@ -10,16 +10,17 @@ import click
 
 from railflow.cli.network_options import NetworkSource, network_options
 from railflow.cli.notices import tell
-from railflow.cli.terminal import example, note, print_json, print_table, say
+from railflow.cli.terminal import example, note, print_json, say
 from railflow.errors import FaultyNetwork, InputError
 from railflow.model.notice import Notice
-from railflow.wording import count, figure, some
+from railflow.wording import count
 
 if TYPE_CHECKING:
     from railflow.model.network import Network
     from railflow.routing.survey import Survey
 
 STARTER = "paper-maintenance"
+_MOST_COLUMNS = 100
 
 
 @click.command(
@@ -32,7 +33,12 @@ STARTER = "paper-maintenance"
 @network_options
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def validate(path: str | None, source: NetworkSource, as_json: bool) -> None:
-    """Check a network's files, and report all problems at once."""
+    """Check a network's files, and show how each column was read.
+
+    All problems are reported at once. Other commands say in one line how the input was read, and
+    this one has the rest.
+    """
+    from railflow.routing.stuck_freight import stuck_freight
     from railflow.routing.survey import survey
 
     if path and source.network:
@@ -40,27 +46,44 @@ def validate(path: str | None, source: NetworkSource, as_json: bool) -> None:
     try:
         network = replace(source, network=path or source.network).load()
     except InputError as error:
-        faulty = error if isinstance(error, FaultyNetwork) else FaultyNetwork([str(error)])
+        faulty = error if isinstance(error, FaultyNetwork) else FaultyNetwork(error.faults)
         for notice in faulty.notices:
             note(notice)
         if as_json:
-            print_json(_verdict(faulty.problems, faulty.notices))
+            print_json(_verdict(faulty.faults, faulty.notices))
         raise
-    tell(network.notices)
+    notices = (*stuck_freight(network), *network.notices)
+    tell(notices)
     found = survey(network)
     if as_json:
-        print_json(_verdict((), network.notices) | _summary(network, found))
+        print_json(_verdict((), notices) | _summary(network, found))
     else:
-        _print_summary(network, found)
+        _print_validation(network, found)
 
 
-def _verdict(problems: tuple[str, ...], notices: tuple[Notice, ...]) -> dict[str, Any]:
+def _verdict(problems: tuple[Notice, ...], notices: tuple[Notice, ...]) -> dict[str, Any]:
     return {
         "format_version": 1,
         "valid": not problems,
-        "problems": problems,
+        "problems": [each.message for each in problems],
         "warnings": [each.message for each in notices if each.warning],
         "notices": [each.message for each in notices if not each.warning],
+        "findings": [
+            *(_as_json(each, "problem") for each in problems),
+            *(_as_json(each, "warning" if each.warning else "notice") for each in notices),
+        ],
+    }
+
+
+def _as_json(notice: Notice, level: str) -> dict[str, Any]:
+    return {
+        "level": level,
+        "code": notice.code,
+        "table": notice.table,
+        "row": notice.row,
+        "column": notice.column,
+        "text": notice.text,
+        "remedy": str(notice.remedy or ""),
     }
 
 
@@ -88,99 +111,33 @@ def _summary(network: "Network", found: "Survey") -> dict[str, Any]:
     }
 
 
-def _per_period(network: "Network", amount: float, unit: str) -> str:
-    period = f" per {network.settings.period}" if network.settings.period else ""
-    word = "t" if unit == "tons" else "train" if amount == 1 else "trains"
-    return f"{figure(amount)} {word}{period}"
+def _print_validation(network: "Network", found: "Survey") -> None:
+    from railflow.cli.description_text import print_description
+    from railflow.description.of_input import count_doubts, describe_input
 
-
-def _size(network: "Network") -> str:
-    settings = network.settings
-    freight = _per_period(network, network.volume.sum(), settings.volume_unit)
-    if (settings.volume_unit, settings.capacity_unit) == ("tons", "trains"):
-        freight += f", in {figure(network.trains.sum())} trains"
-    return (
-        f"{count(len(network.station_table), 'station')}, {count(len(network.link_table), 'link')} "
-        f"({figure(network.link_table['length'].sum())} km), "
-        f"{count(len(network.volume), 'shipment')} ({freight})"
-    )
-
-
-def _print_columns(network: "Network") -> None:
-    for table in ("links", "shipments", "stations", "turns"):
-        columns = [each for each in network.columns_read if each.table == table]
-        read = [
-            (each.field if each.header == each.field else f"{each.header!r} as {each.field}")
-            + (f" ({each.unit})" if each.unit else "")
-            for each in columns
-            if each.field
-        ]
-        if read:
-            say(f"  {table}: {', '.join(read)}")
-        if unused := [repr(each.header) for each in columns if not each.field]:
-            say(f"    not used, and kept as they are: {', '.join(unused)}")
-
-
-def _print_gaps(network: "Network") -> None:
-    from railflow.reading.connectivity import connected_share, nearest_gaps
-
-    share = connected_share(network)
-    shown = f"{min(share, 0.999):.1%}" if share < 1 else "100%"
-    say(f"The largest connected part holds {shown} of the length.")
-    if gaps := nearest_gaps(network):
-        say("The nearest gaps between parts:")
-    for gap in gaps:
-        position = ", ".join(f"{axis} {value}" for axis, value in gap.position.items())
-        say(
-            f"  {figure(round(gap.metres))} m from station {gap.station} ({position}) "
-            f"to link {gap.link}; the smaller part has {figure(gap.length)} km"
-        )
-
-
-def _print_summary(network: "Network", found: "Survey") -> None:
-    settings = network.settings
-    say(f"{settings.name}: {_size(network)}")
-    _print_columns(network)
-    if len(found.parts) > 1:
-        say(f"{len(found.parts):,} parts that no link joins. Apart from the largest:")
-        for part in found.parts[1:6]:
-            say(f"  {count(len(part), 'station')}: {some(part)}")
-        if len(found.parts) > 6:
-            say(f"  ... and {len(found.parts) - 6:,} more")
-    if len(found.parts) > 1 or "geometry" in network.link_table:
-        _print_gaps(network)
-    if len(found.unplaced):
-        say(
-            f"{count(len(found.unplaced), 'shipment')} without a stated route, placed when planning"
-        )
-    if len(found.stranded):
-        freight = _per_period(network, found.stranded["volume"].sum(), settings.volume_unit)
-        say(f"{count(len(found.stranded), 'shipment')} ({freight}) with no route at all:")
-        print_table(found.stranded, most=10, more="--json lists all")
-    unit = " per ".join(filter(None, [settings.capacity_unit, settings.period]))
-    for noun, table in (("link", found.overloaded), ("station", found.overloaded_yards)):
-        if len(table):
-            say(f"{count(len(table), noun)} overloaded by the stated routes ({unit}):")
-            print_table(table, most=10, more="--json lists all")
-    doubts = sum(each.warning for each in network.notices) + (len(found.parts) > 1)
-    doubts += sum(
-        len(each) > 0 for each in (found.stranded, found.overloaded, found.overloaded_yards)
-    )
+    print_description(describe_input(network, found), most=_MOST_COLUMNS)
+    doubts = count_doubts(network, found)
     say(f"Valid, with {count(doubts, 'warning')}." if doubts else "Valid.")
 
 
 @click.command(
     epilog=example(
         "railflow init my-network",
+        "railflow init my-network.xlsx",
         "railflow init my-network --from export.xlsx --column length=KM_TARIF",
         "railflow init my-network --from rhine-valley --turns angles",
     )
 )
-@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.argument("folder", metavar="DIR|NAME.xlsx", type=click.Path(path_type=Path))
 @functools.partial(network_options, flags=("--from", "--network"))
 @click.option("--force", is_flag=True, help="Replace a network or scenarios that DIR holds.")
 def init(folder: Path, source: NetworkSource, force: bool) -> None:
-    """Write a clean network folder to edit, from an example or from your own files."""
+    """Write a network to edit, from an example or from your own files.
+
+    It is a folder of tables or, for a name that ends in .xlsx, one workbook with its settings and
+    a guide to the columns.
+    """
+    from railflow.description.of_input import size_of
     from railflow.formats.archives import read_bytes
     from railflow.reading.finding_tables import scenario_files
     from railflow.reading.load import examples, locate
@@ -192,6 +149,9 @@ def init(folder: Path, source: NetworkSource, force: bool) -> None:
     if (source.turns or "").lower() == "angles":  # from here on the table alone decides
         settings = replace(network.settings, turns="")
         network = replace(network, turn_table=network.turns, settings=settings)
+    if folder.suffix.lower() == ".xlsx":
+        _write_workbook(network, folder, force)
+        return
     check_save(network, folder, overwrite=force)
     scenarios = {path.name: read_bytes(path) for path in scenario_files(origin)}
     for name, content in scenarios.items():
@@ -199,20 +159,35 @@ def init(folder: Path, source: NetworkSource, force: bool) -> None:
             raise InputError(f"{folder / name} exists. Name another folder, or use --force.")
     files = network_files(network, folder) | scenarios
     write_folder(folder, files)
-    say(f"Wrote {network.settings.name} to {folder}: {_size(network)}")
+    say(f"Wrote {network.settings.name} to {folder}: {size_of(network)}")
     say(f"  {', '.join(files)}")
     say(f"Edit the files, then check them with: railflow validate {shlex.quote(str(folder))}")
+
+
+def _write_workbook(network: "Network", path: Path, force: bool) -> None:
+    from railflow.description.of_input import size_of
+    from railflow.writing.files import check_file, write_file
+    from railflow.writing.workbook import network_workbook
+
+    if path.exists() and not force:
+        raise InputError(f"{path} exists. Name another file, or replace it with --force.")
+    check_file(path)
+    write_file(path, network_workbook(network))
+    say(f"Wrote {network.settings.name} to {path}: {size_of(network)}")
+    say("  Its sheet Guide explains the columns.")
+    say(f"Edit it, then check it with: railflow validate {shlex.quote(str(path))}")
 
 
 @click.command(epilog=example("railflow examples", "railflow init my-network --from paper-hsr"))
 def examples() -> None:
     """List the bundled networks and their scenarios."""
+    from railflow.description.of_input import size_of
     from railflow.reading import load
     from railflow.reading.finding_tables import scenario_files
 
     for name, folder in load.examples().items():
         network = load.load(folder)
-        say(f"{name}: {_size(network)}")
+        say(f"{name}: {size_of(network)}")
         if network.settings.description:
             say(f"  {network.settings.description}")
         if scenarios := scenario_files(folder):

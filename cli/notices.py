@@ -26,7 +26,7 @@ _IN_SHORT = {
     "listed-both-ways": "each row read as a one-way link",
     "limit-unused": "a limit that no shipment meets",
     "read-as-shares": "cuts or gains read as shares",
-    "settings-read": "settings read",
+    "line-table": "links made from a list of stations",
 }
 _ALWAYS_WHOLE = ("date-assumed", "each-track-a-link")  # `validate` does not show the first
 

@@ -10,7 +10,7 @@ from types import FrameType
 from typing import TypedDict, Unpack
 
 from railflow.model.notice import Notice, TableRead
-from railflow.model.remedy import Remedy
+from railflow.model.remedy import Remedy, is_worded_for_python
 
 MOST_PROBLEMS = 30
 
@@ -64,6 +64,8 @@ class InputWarning(UserWarning):
 
 def issue_warnings(notices: Iterable[Notice]) -> None:
     """Hand the warnings among these to Python's `warnings`, as coming from the caller's code."""
+    if not is_worded_for_python():  # the command line and the page show them in their own way
+        return
     level = 1
     frame: FrameType | None = sys._getframe()
     while frame and frame.f_globals.get("__name__", "").startswith("railflow."):

@@ -212,7 +212,7 @@ class CapacityDraft:
 
     def _amounts(self, figures: Array) -> str:
         unit = amounts.unit_and_period(self.base.settings)
-        return some([amount_text(each, unit) for each in figures])
+        return some([amount_text(each, unit) for each in dict.fromkeys(figures.tolist())])
 
     def _places(self, rows: Array) -> str:
         track = self.base.track

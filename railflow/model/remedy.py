@@ -108,6 +108,11 @@ _PYTHON = PythonTerms()
 _TERMS: ContextVar[Terms] = ContextVar("terms", default=_PYTHON)
 
 
+def is_worded_for_python() -> bool:
+    """Is the library called by a program of the user's, and not by one of railflow's front ends?"""
+    return _TERMS.get() is _PYTHON
+
+
 @contextmanager
 def worded_in(terms: Terms) -> Iterator[None]:
     """Word every option and action in these terms, in this thread, until the block ends."""

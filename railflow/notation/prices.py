@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from railflow.notation import units
-from railflow.notation.spelling import key
 
 _CODES = (
     "AED AOA ARS AUD AZN BAM BDT BGN BOB BRL BWP BYN CAD CHF CLP CNY COP CZK DKK DZD EGP ETB EUR "
@@ -86,7 +85,7 @@ None)
         f"(?P<scale>{units.any_of(units.SCALES)})?(?:net|n)?"
         f"(?:(?P<tons>{units.any_of(units.TONS)})|train|zug|列)"
         f"(?:per|and)?(?P<extent>{units.any_of(extents)})",
-        key(rest[0]),
+        units.unit_key(rest[0]),
     )
     if not found or "%" in unit:
         return None

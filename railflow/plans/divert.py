@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal, Unpack
 
+from railflow.errors import issue_warnings
 from railflow.events.scenario import Events, as_scenario
 from railflow.keywords import checked_keywords
 from railflow.model.network import Network
@@ -99,7 +100,11 @@ def divert(
             return replace(plan, notices=(*on_today, *plan.notices, *sharp_turn_notices(plan)))
 
         watch.plan_of = plan_of
-        return plan_of(task.solve(watch))
+        plan = plan_of(task.solve(watch))
+    # Those of the network and the scenario were issued when they were read.
+    told = {*network.notices, *scenario.notices}
+    issue_warnings(notice for notice in plan.notices if notice not in told)
+    return plan
 
 
 @checked_keywords

@@ -17,6 +17,7 @@ from railflow.plans.parts import check_lots, divide
 from railflow.plans.phrases import loads_text
 from railflow.plans.proof import Proof, tons_bound
 from railflow.plans.rotations import uneven_today
+from railflow.routing.stuck_freight import stuck_freight
 from railflow.solver.options import Options
 from railflow.solver.solve import Solution
 from railflow.solver.watch import Watch
@@ -80,8 +81,9 @@ def placing_proof(network: Network) -> Proof | None:
 
 
 def todays_notices(placed: Network, lot: float | str | None = None) -> list[Notice]:
-    """What placing the shipments had to say, and what is overloaded before any event."""
-    notices: list[Notice] = [*_unproven(placed), *uneven_today(placed, lot)]
+    """The warnings about the input, what placing had to say, and what is overloaded today."""
+    of_input = [notice for notice in placed.notices if notice.warning]
+    notices = [*stuck_freight(placed), *of_input, *_unproven(placed), *uneven_today(placed, lot)]
     track = placed.track
     rows = np.flatnonzero(overloaded(placed.load, track.capacity))
     is_link = rows < track.first_yard

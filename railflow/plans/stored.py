@@ -13,6 +13,7 @@ from railflow.errors import InputError
 from railflow.events.kinds import event_from_dict
 from railflow.events.scenario import Scenario, locate
 from railflow.formats.decoding import read_text
+from railflow.model.remedy import Option, Remedy
 from railflow.model.settings import FORMAT_VERSION as NETWORK_VERSION
 from railflow.plans.plan import FORMAT_VERSION
 from railflow.solver.options import Options
@@ -52,8 +53,9 @@ def read_plan(source: str | PathLike[str] | Mapping[str, Any]) -> StoredPlan:
         content = json.loads(read_text(path))
     except json.JSONDecodeError as error:
         raise InputError(
-            f"{path}, line {error.lineno}: this is not JSON ({error.msg}). "
-            "Give a file written by --json or --out."
+            f"{path}, line {error.lineno}: this is not JSON ({error.msg})",
+            code="not-a-plan",
+            remedy=Remedy("Give a file written by ", Option("json"), " or ", Option("out"), "."),
         ) from None
     except RecursionError:
         content = None
@@ -66,7 +68,7 @@ def _checked(content: Any, path: Path) -> StoredPlan:
             raise InputError(f"{path}: {fault}. {remedy}")
 
     is_plan = isinstance(content, dict) and all(key in content for key in ("events", "moves"))
-    require(is_plan, "this is not a plan", "Give the --json of `event` or `run`.")
+    require(is_plan, "this is not a plan", f"Give what {Option('json')} writes for one plan.")
     version = content.get("format_version")
     require(
         version == FORMAT_VERSION, f"format_version {version!r} is unknown", "Upgrade railflow."

@@ -10,7 +10,8 @@ from railflow.model.routes import Array
 from railflow.model.shapes import link_shapes, nearest_on_segments
 from railflow.model.ways import connected_parts
 
-_RADIUS, _FLATTENING = 6_378_137.0, 1 / 298.257223563  # WGS 84
+_RADIUS = 6_378_137.0
+_FLATTENING = 1 / 298.257223563
 _SAMPLES = 100_000  # points along the links, among which the nearest is looked for first
 
 
@@ -33,7 +34,8 @@ def connected_share(network: Network) -> float:
 
 def nearest_gaps(network: Network, most: int = 5) -> list[Gap]:
     """The narrowest gaps, one for each pair of parts. None without a map in known units."""
-    track, table = network.track, network.station_table
+    track = network.track
+    table = network.station_table
     of_station, of_link, lengths = _parts(network)
     drawn_flat = "geometry" in network.link_table and table["lon"].isna().all()
     axes = ("x", "y") if drawn_flat else ("lon", "lat")
@@ -45,11 +47,13 @@ def nearest_gaps(network: Network, most: int = 5) -> list[Gap]:
     stations = np.flatnonzero(np.isfinite(mapped).all(axis=1))
     if not shapes:
         return []
-    points, (samples, sampled) = flat(mapped[stations]), _sampled(shapes)
+    points = flat(mapped[stations])
+    (samples, sampled) = _sampled(shapes)
     rough, nearest = _nearest_other(points, of_station[stations], samples, of_link[sampled])
     found: dict[frozenset[int], Gap] = {}
     for index in np.argsort(rough)[: min(100 * most, np.isfinite(rough).sum())].tolist():
-        station, link = stations[index], sampled[nearest[index]]
+        station = stations[index]
+        link = sampled[nearest[index]]
         parts = frozenset((of_station[station], of_link[link]))
         metres = round(_distance(points[index], shapes[link]), 1)
         if parts not in found or metres < found[parts].metres:
@@ -64,7 +68,8 @@ def in_space(degrees: Array) -> Array:
     lon, lat = np.radians(degrees).T
     squared = _FLATTENING * (2 - _FLATTENING)
     normal = _RADIUS / np.sqrt(1 - squared * np.sin(lat) ** 2)
-    across, up = normal * np.cos(lat), normal * (1 - squared) * np.sin(lat)
+    across = normal * np.cos(lat)
+    up = normal * (1 - squared) * np.sin(lat)
     return np.column_stack([across * np.cos(lon), across * np.sin(lon), up])
 
 
@@ -92,7 +97,8 @@ def _sampled(shapes: dict[int, Array]) -> tuple[Array, Array]:
 
 def _nearest_other(points: Array, own: Array, samples: Array, part: Array) -> tuple[Array, Array]:
     """For each point the nearest sample in another part: two parts differ in some binary digit."""
-    distance, nearest = np.full(len(points), np.inf), np.zeros(len(points), int)
+    distance = np.full(len(points), np.inf)
+    nearest = np.zeros(len(points), int)
     for digit in range(int(max(own.max(), part.max())).bit_length()):
         for side in (0, 1):
             asking = np.flatnonzero((own >> digit) & 1 == side)

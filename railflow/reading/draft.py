@@ -32,6 +32,7 @@ class Draft(Reading):
     own_columns: frozenset[str] = frozenset()  # optional columns that are not to be applied
     made_up_ids: frozenset[str] = frozenset()
     new_lines: tuple[str, ...] = ()  # the ids and ends of lines that the run's events will build
+    new_limits: tuple[str, ...] = ()  # the figures that those lines limit
     snap: float | None = None  # metres, for lines that have no node ids
     unit_lengths: bool = False
     paths: list[Path] = field(default_factory=list)  # the files that were read

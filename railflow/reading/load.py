@@ -42,7 +42,8 @@ def examples() -> dict[str, Path]:
 
 def locate(source: str | PathLike[str]) -> Path:
     """A path that exists, else the bundled network of that name."""
-    path, name = Path(os.path.expanduser(source)), os.fspath(source)
+    path = Path(os.path.expanduser(source))
+    name = os.fspath(source)
     if name and os.path.exists(on_disk(path)):
         return path
     bundled = examples()
@@ -149,12 +150,13 @@ def load_as(assumed_version: int, source: str | PathLike[str], **options: Any) -
     """`load`, but input that states no format_version is read as this one.
 
     That is how the release that wrote a stored plan read it. It issues no Python warnings. There
-    are two further options: `new_lines` are the names of lines that events will build, and
-    `met_elsewhere` the conditions that another table has met, and the network's need not.
+    are further options: `new_lines` and `new_limits` name the lines that events will build and
+    their limits, and `met_elsewhere` the conditions that another table has met.
     """
     shipments = options.pop("shipments", None)
     freight = None if shipments is None else Path(os.path.expanduser(shipments))
     draft = Draft(assumed_version=assumed_version, new_lines=tuple(options.pop("new_lines", ())))
+    draft.new_limits = tuple(options.pop("new_limits", ()))
     draft.rows.used.update(conditions_in(options.pop("met_elsewhere", ())))
     settings = options.pop("settings", None) or {}
     refuse_unknown_settings(settings, "the network")

@@ -42,16 +42,18 @@ def unapplied_columns(draft: Draft) -> frozenset[str]:
             continue
         since = _since(table, name)
         if since > draft.read_as:
-            draft.findings.warn(
-                f"{table.place}: column {title!r} is kept as your own and not applied as {name}, "
+            table.warn(
+                "later-version",
+                f"column {title!r} is kept as your own and not applied as {name}, "
                 f"since network.toml has format_version = {draft.read_as}. To apply it, change "
-                f"that to {since}."
+                f"that to {since}.",
             )
         elif name == "speed" and (odd := odd_values(table.extras[title], LINKS[name], "")):
-            draft.findings.warn(
-                f"{table.place}: column {title!r} is not applied as the speed, since "
+            table.warn(
+                "column-not-applied",
+                f"column {title!r} is not applied as the speed, since "
                 f"{odd[0][:40]!r} is no figure above 0. It is kept as your own. To apply it, type "
-                "km/h, and leave blank what is not known."
+                "km/h, and leave blank what is not known.",
             )
         elif not name.startswith("max_"):
             warn_of_misfit(table, title, name)

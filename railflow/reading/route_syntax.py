@@ -127,14 +127,17 @@ class LinkWalker:
     def __init__(self, track: Track) -> None:
         self.track = track
         self.arc = {name: 2 * index for index, name in enumerate(track.links)}
-        self.tail, self.head = track.tail.tolist(), track.head.tolist()
+        self.tail = track.tail.tolist()
+        self.head = track.head.tolist()
 
     def walk(self, text: str, origin: int) -> list[int]:
+        """The arcs of the links in this text. Each must start where the one before it ends."""
         names = _listed(text)
         if names is None:
             names = [name.strip(SPACE) for name in text.split(">")]
             names = names if names[0] in self.arc else ARROW.split(text)
-        arcs, here = [], origin
+        arcs = []
+        here = origin
         for name in names:
             arc = self.arc.get(name)
             if arc is None:  # from a column of floats
@@ -144,7 +147,8 @@ class LinkWalker:
                     raise InputError(BECAME_DATE)
                 remedy = suggest(name[:60], self.arc, "Join the ids of links with >.")
                 raise InputError(f"has {quoted(name)}, which is not a link. {remedy}")
-            arc += self.tail[arc] != here
+            if self.tail[arc] != here:
+                arc += 1  # the same link the other way
             if self.tail[arc] != here:
                 raise InputError(
                     f"breaks off at {self.track.stations[here]}, where link {quoted(name)} does "

@@ -21,7 +21,8 @@ def _places(ends: str, marks: str) -> str:
 
 
 def _degrees(table: InputTable, column: Field) -> Array:
-    values, limit = table.figure(column.name), 180 if column.name == "lon" else 90
+    values = table.figure(column.name)
+    limit = 180 if column.name == "lon" else 90
     remedy = "Check that lon and lat are not swapped; other coordinates go in x and y."
     table.fault(np.abs(values) > limit, column.name, f"is beyond ±{limit}. {remedy}")
     return values
@@ -33,7 +34,8 @@ _IDS = "id code node node_id station_id station_code zone zone_id taz " + _joine
     _PLACES, "id code"
 )
 _NAMES = "name node_name station_name"
-_STARTS, _ENDS = "from source origin orig start", "to target destination dest end"
+_STARTS = "from source origin orig start"
+_ENDS = "to target destination dest end"
 _START = (
     "from origin orig from_node_id 起点 发站 src init_node tail_node a_node node_a station_a node1 "
     "station1 o_zone_id o_node_id 起点站 起站 始发站 起点编号 von origen desde origine "
@@ -45,11 +47,14 @@ _END = (
     "tofranode tnode dms_dest dms_destst "
 ) + _joined(_ENDS, _IDS)
 # Beside from_id, from_station is a name; beside origin, source and start are something else.
-_START_STATION, _END_STATION = _joined(_STARTS, "station"), _joined(_ENDS, "station")
-START_PLACES, END_PLACES = _places(_STARTS, "a 1"), _places(_ENDS, "b 2")
+_START_STATION = _joined(_STARTS, "station")
+_END_STATION = _joined(_ENDS, "station")
+START_PLACES = _places(_STARTS, "a 1")
+END_PLACES = _places(_ENDS, "b 2")
 _START_VAGUE = f"{_START_STATION} source start {START_PLACES}"
 _END_VAGUE = f"{_END_STATION} target end {END_PLACES}"
-_START_NAME, _END_NAME = _joined(_STARTS, _NAMES), _joined(_ENDS, _NAMES)
+_START_NAME = _joined(_STARTS, _NAMES)
+_END_NAME = _joined(_ENDS, _NAMES)
 _DIRECTIONS = {
     "shared": "shared,both,both ways,two-way,two way,twoway,bidirectional,undirected,single,"
     "single track,双向,单线",

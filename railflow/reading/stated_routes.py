@@ -32,7 +32,7 @@ def stated_routes(rows: InputTable, network: Network, stations: Directory) -> Ro
         faulty[[row for row, fault in reader.faults.items() if fault[0] == name]] = True
         rows.fault(faulty, name, lambda row: reader.faults[row][1])
     if len(reader.faults) >= _MOST_FAULTS:
-        rows.findings.refuse(f"{rows.place}: further routes were not checked.")
+        rows.refuse("bad-route", "further routes were not checked.")
     if any(each.startswith(("links.max_", "shipments.needs")) for each in network.applied):
         _warn_of_broken_limits(rows, network, routes)
     if not reader.faults:
@@ -77,7 +77,9 @@ class _Reader:
         stops = self._stops(first, texts)
         row = np.repeat(np.arange(len(texts), dtype=np.int32), stops.sizes)
         is_hop = (row[1:] == row[:-1]) & (stops.arcs[1:] != stops.arcs[:-1])
-        start, end, row = stops.arcs[:-1][is_hop], stops.arcs[1:][is_hop], row[1:][is_hop]
+        start = stops.arcs[:-1][is_hop]
+        end = stops.arcs[1:][is_hop]
+        row = row[1:][is_hop]
         arcs = self._only_arcs.between(start, end)
         doubtful = np.flatnonzero(self._depends_on_shipment[arcs])
         groups = self.group[first + row[doubtful]]
@@ -258,9 +260,12 @@ def _warn_of_broken_limits(rows: InputTable, network: Network, routes: Routes) -
         link = next(arc // 2 for arc in routes[row] if admission.refusals(row, arc // 2))
         reason = _in_words(admission.refusals(row, link)[0], network.track.links[link])
         examples.append(f"{rows.text('id')[row]} {reason}")
-    rows.findings.warn(
-        f"{rows.where(broken)}: the stated route of {count(int(broken.sum()), 'shipment')} breaks "
-        f"a limit, and stands all the same: {'; '.join(examples)}. Check the routes and the limits."
+    rows.warn(
+        "route-breaks-limit",
+        f"the stated route of {count(int(broken.sum()), 'shipment')} breaks "
+        f"a limit, and stands all the same: {'; '.join(examples)}. Check the routes and the "
+        "limits.",
+        rows=broken,
     )
 
 

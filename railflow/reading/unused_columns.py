@@ -81,6 +81,7 @@ def _warn_of_unapplied_limits(links: InputTable, shipments: InputTable, draft: D
                 ),
             )
     limits = {key(name_and_unit(title)[0]) for title in links.extras}
+    limits |= set(map(key, draft.new_limits))
     for title, cells in shipments.extras.items():
         name = name_and_unit(title)[0]
         told = limits & {key(name), key(f"max{name}")} or draft.columns.entry(shipments.kind, name)

@@ -78,8 +78,6 @@ def _warn_of_slips(
 
 def _is_slip(word: str, meant: str) -> bool:
     """P400 and P410 differ on purpose, and so do "25kV AC" and "25kV DC"."""
-    if re.findall(r"\d+", word) != re.findall(r"\d+", meant):
-        return key(word) == key(meant)
     parts = [set(re.findall(r"[^\W_]+", text.casefold())) for text in (word, meant)]
     if key(word) == key(meant):
         return True
@@ -88,6 +86,8 @@ def _is_slip(word: str, meant: str) -> bool:
         return False
     if parts[1] < parts[0]:  # two words without a bar between them
         return True
+    if re.findall(r"\d+", word) != re.findall(r"\d+", meant):
+        return False
     return difflib.SequenceMatcher(None, key(word), key(meant)).ratio() >= 0.73
 
 

@@ -35,6 +35,7 @@ def drop_total_shipments(draft: Draft) -> None:
 
 
 def _without_totals(shipments: InputTable, title: str, label: str, draft: Draft) -> InputTable:
+    """Compare the rows that have this label with the others between the same stations."""
     is_total = shipments.extras[title] == label
     amounts = np.nan_to_num(
         shipments.figure("volume" if "volume" in shipments.fields else "trains")

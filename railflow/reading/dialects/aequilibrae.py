@@ -36,9 +36,10 @@ def prepare(draft: Draft) -> None:
         back = links.fields["capacity_back"]
         back[(back == "") & (links.text("capacity") != "")] = "unlimited"
         back[one_way] = ""
-    draft.findings.note(
-        f"{links.place}: direction 0 is read as both ways, each with its own capacity, 1 as "
-        "forward and -1 as backward"
+    links.note(
+        "direction-codes",
+        "direction 0 is read as both ways, each with its own capacity, 1 as "
+        "forward and -1 as backward",
     )
     if key(links.headers.get("length", "")) == "distance" and not links.units["length"]:
         in_metres = with_unit(links, "length", "m")
@@ -50,5 +51,6 @@ def _turn_round(links: InputTable, backward: np.ndarray, both_sides: bool) -> No
     pairs = [("from", "to"), ("from_name", "to_name"), *([tuple(_SIDES)] if both_sides else [])]
     for one, other in pairs:
         if one in links.fields and other in links.fields:
-            ahead, behind = links.fields[one], links.fields[other]
+            ahead = links.fields[one]
+            behind = links.fields[other]
             ahead[backward], behind[backward] = behind[backward], ahead[backward]

@@ -69,5 +69,6 @@ def adapt(draft: Draft) -> None:
     links.kind = links.kind.without(posts)
     links.roles |= dict.fromkeys(titles, "km post")
     links.figures["length"] = np.nan_to_num(np.abs(end - start)).round(6)
-    links.headers["length"], links.units["length"] = " to ".join(titles), links.units[posts[0]]
-    draft.findings.note(f"{links.place}: the length is from {titles[0]!r} to {titles[1]!r}")
+    links.headers["length"] = " to ".join(titles)
+    links.units["length"] = links.units[posts[0]]
+    links.note("lengths-supplied", f"the length is from {titles[0]!r} to {titles[1]!r}")

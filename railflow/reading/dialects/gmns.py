@@ -43,7 +43,9 @@ def read(sheet: Sheet, draft: Draft) -> None:
 
 
 def adapt(draft: Draft) -> None:
-    links, nodes = draft.tables["links"], draft.tables.get("stations")
+    """Bring directions, capacities, uses, positions and lengths to railflow's meaning."""
+    links = draft.tables["links"]
+    nodes = draft.tables.get("stations")
     if links.dialect != "gmns":
         return
     facts = next(iter(_rows(draft, "config.csv")), {})
@@ -79,8 +81,8 @@ def _set_directions(links: InputTable) -> None:
         return
     directed = links.text("oneway")
     if blank := int((directed == "").sum()):
-        links.findings.note(
-            f"{links.place}: directed is blank for {count(blank, 'link')}, read as one-way"
+        links.note(
+            "direction-assumed", f"directed is blank for {count(blank, 'link')}, read as one-way"
         )
     links.fields["oneway"] = np.where(directed == "", "true", directed)
     links.fields["direction"] = np.where(links.values("oneway"), "", "separate").astype(object)
@@ -102,9 +104,10 @@ def _allow_uses(draft: Draft, links: InputTable) -> None:
     demand = draft.tables.get("shipments")
     if demand and len(set(rules.values())) > 1 and not demand.text("class").all():
         uses = sorted({use for rule in rules.values() for use in rule.split("|") if use})
-        draft.findings.warn(
-            f"{demand.place}: a shipment without a class may use every link, whatever its {title}. "
-            f"To keep it to some, add a column class with one of {some(uses, 8)}."
+        demand.warn(
+            "class-missing",
+            f"a shipment without a class may use every link, whatever its {title}. "
+            f"To keep it to some, add a column class with one of {some(uses, 8)}.",
         )
 
 

@@ -18,6 +18,7 @@ def fits(sheet: Sheet, draft: Draft) -> bool:
 
 
 def read(sheet: Sheet, draft: Draft) -> None:
+    """Read the edges as links. The graph's attributes fill in settings that the user left open."""
     told = {n: sheet.facts[n] for n in MEANINGS if n in sheet.facts and n not in draft.settings}
     if told.get("turns") not in TURN_RULES:  # a graph names no file to be read
         told.pop("turns", None)

@@ -19,6 +19,7 @@ _RAIL = re.compile(
 
 
 def multiply_by_lanes(links: InputTable) -> None:
+    """Turn the capacity of a lane into that of its link. A railway counts as one lane at least."""
     if "capacity" not in links.figures or not np.isfinite(links.figures["capacity"]).any():
         return
     if (typed := links.consult("lanes", "factor of capacity")) is None:
@@ -32,16 +33,17 @@ def multiply_by_lanes(links: InputTable) -> None:
     del links.fields["lanes"]
     listed = limited & ~np.isnan(lanes) & np.array(["," in t or ";" in t for t in texts])[codes]
     if listed.any():
-        links.findings.note(f"{links.where(listed)}: of several counts of lanes, the least holds")
-    laneless, road = (lanes == 0) & (capacity > 0), _is_road(links)
+        links.note("lanes", "of several counts of lanes, the least holds", rows=listed)
+    laneless = (lanes == 0) & (capacity > 0)
+    road = _is_road(links)
     if (closed := laneless & road).any():
         number = count(int(closed.sum()), "road link")
-        links.findings.warn(f"{links.where(closed)}: 0 lanes close {number}. Check the lanes.")
+        links.warn("lanes", f"0 lanes close {number}. Check the lanes.", rows=closed)
     if (rail := laneless & ~road).any():
-        links.findings.note(f"{links.where(rail)}: lanes counts road lanes, so 0 closes no railway")
+        links.note("lanes", "lanes counts road lanes, so 0 closes no railway", rows=rail)
     lanes[rail] = 1
     np.multiply(capacity, lanes, out=capacity, where=limited & np.isfinite(lanes))
-    links.findings.note(f"{links.place}: the capacity is per lane, and was multiplied by lanes")
+    links.note("converted", "the capacity is per lane, and was multiplied by lanes")
 
 
 def _lanes(text: str) -> float:
@@ -62,7 +64,8 @@ def _is_road(links: InputTable) -> Array:
 
 def count_per_hour(draft: Draft, format_: str) -> None:
     """Let the capacity be converted, if the settings or the demand have another period."""
-    links, demand = draft.tables["links"], draft.tables.get("shipments")
+    links = draft.tables["links"]
+    demand = draft.tables.get("shipments")
     unit = links.units.get("capacity", "")
     if units.stated_flow(unit).period or not np.isfinite(links.figure("capacity")).any():
         return
@@ -72,9 +75,10 @@ def count_per_hour(draft: Draft, format_: str) -> None:
     if period in DAYS:
         links.units["capacity"] = "/".join(filter(None, [unit, "hour"]))
     elif period:
-        draft.findings.warn(f"{links.place}: {format_} capacity is per hour, not per {period}")
+        links.warn("period-assumed", f"{format_} capacity is per hour, not per {period}")
     elif demand is not None:
-        draft.findings.note(
-            f"{links.place}: {format_} capacity is per hour, and so the demand is taken to be. "
-            'For another, add a line such as period = "day" to network.toml.'
+        links.note(
+            "period-assumed",
+            f"{format_} capacity is per hour, and so the demand is taken to be. "
+            'For another, add a line such as period = "day" to network.toml.',
         )

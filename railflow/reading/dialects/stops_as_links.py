@@ -30,6 +30,7 @@ def fits(sheet: Sheet, draft: Draft) -> bool:
 
 
 def read(sheet: Sheet, draft: Draft) -> None:
+    """Make a link of each two stops that follow each other, and a station of each stop."""
     found = layout(sheet, draft)
     assert found
     if (stops := read_stops(sheet, found, draft)) is None:
@@ -42,7 +43,8 @@ def read(sheet: Sheet, draft: Draft) -> None:
     made = sections(stops, [of_links[title] for title in applied])
     if not made:
         raise InputError(f"{sheet.place}: no line has two stations. Give each a row, with its km.")
-    rows, ids = np.array([section.row for section in made]), table.fields["station"]
+    rows = np.array([section.row for section in made])
+    ids = table.fields["station"]
     kind = "train" if "train" in table.fields else "line"
     links = {"from": ids[rows], "to": ids[rows + 1]}
     if found.measure != "sequence":
@@ -58,7 +60,9 @@ def read(sheet: Sheet, draft: Draft) -> None:
         _add(draft, STATIONS, table, first, stations, _with_degrees(of_stations))
     draft.findings.note(
         f"{sheet.place} lists the stations of {count(len(set(stops.line)), kind)}, which make "
-        f"{count(len(made), 'link')} between neighbours"
+        f"{count(len(made), 'link')} between neighbours",
+        code="line-table",
+        table="links",
     )
 
 
@@ -100,18 +104,21 @@ def _station_columns(stops: Stops, draft: Draft) -> dict[str, Array]:
 
 def _by_section(stops: Stops, title: str) -> Array:
     """A section has the value at its start or, where each line's first row has none, at its end."""
-    table, cells = stops.table, stops.table.extras[title]
+    table = stops.table
+    cells = stops.table.extras[title]
     inner = np.diff(stops.line, append=-1) == 0  # has a next stop
-    firsts, lasts = inner & ~np.roll(inner, 1), ~inner & np.roll(inner, 1)
+    firsts = inner & ~np.roll(inner, 1)
+    lasts = ~inner & np.roll(inner, 1)
     if (cells[~firsts] == "").all():  # said once for each line, as in merged cells
         return objects(pd.Series(cells).groupby(stops.line).transform("first"))
     if (cells[firsts] == "").all() and (cells[lasts] != "").any():
         return np.roll(cells, -1)
     if (cells[lasts] != "").any() and (cells != np.roll(cells, -1))[inner].any():
         row = int(inner.argmax())
-        table.findings.note(
-            f"{table.place}: a row's {title!r} holds from its station to the next, as from "
-            f"{' to '.join(map(quoted, table.fields['station'][row : row + 2]))}"
+        table.note(
+            "line-table",
+            f"a row's {title!r} holds from its station to the next, as from "
+            f"{' to '.join(map(quoted, table.fields['station'][row : row + 2]))}",
         )
     return cells
 

@@ -52,9 +52,10 @@ def _capacity_as_the_header_says(draft: Draft, links: InputTable) -> None:
         if links.extra("lanes"):
             multiply_by_lanes(links)
         else:
-            draft.findings.warn(
-                f"{links.place}: the header says that capacity is per lane, but no column gives "
-                "the lanes, so each link has the capacity of one. Multiply it, or add them."
+            links.warn(
+                "lanes",
+                "the header says that capacity is per lane, but no column gives "
+                "the lanes, so each link has the capacity of one. Multiply it, or add them.",
             )
     if re.search(r"capacity[^\t]{0,12}(/ ?h|per hour|vph)", header):
         count_per_hour(draft, "TNTP")

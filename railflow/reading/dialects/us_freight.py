@@ -20,9 +20,11 @@ def adapt(draft: Draft) -> None:
     if key(links.headers.get("from", "")) == "frfranode" and (title := links.extra("net")):
         disused = np.isin(links.extras[title], _DISUSED)
         if disused.any():
-            draft.findings.warn(
-                f"{links.where(disused)}: by {title}, {count(int(disused.sum()), 'link')} out of "
-                "use, and read as open. Remove those rows to keep freight off them."
+            links.warn(
+                "rows-of-another-kind",
+                f"by {title}, {count(int(disused.sum()), 'link')} out of "
+                "use, and read as open. Remove those rows to keep freight off them.",
+                rows=disused,
             )
 
 
@@ -32,20 +34,26 @@ def _read_faf(draft: Draft) -> None:
     if flows is None or not key(flows.headers.get("origin", "")).startswith("dmsorig"):
         return
     if (modes := flows.consult("dms_mode", "mode")) is None:
-        draft.findings.warn(f"{flows.place} has no dms_mode, so all of its flows are taken as rail")
+        draft.findings.warn(
+            f"{flows.place} has no dms_mode, so all of its flows are taken as rail",
+            code="rows-of-another-kind",
+            table="shipments",
+        )
     else:
         by_rail = {text for text in set(modes) if _RAIL.fullmatch(text)}
         rail = np.array([text in by_rail for text in modes], bool)
-        draft.findings.note(
-            f"{flows.place}: read the {count(int(rail.sum()), 'row')} of rail (dms_mode 2), and "
-            f"skipped {count(int((~rail).sum()), 'row')} of other modes"
+        flows.note(
+            "rows-skipped",
+            f"read the {count(int(rail.sum()), 'row')} of rail (dms_mode 2), and "
+            f"skipped {count(int((~rail).sum()), 'row')} of other modes",
         )
         flows = draft.tables["shipments"] = flows.take(rail)
     entry = draft.columns.entry(SHIPMENTS, "volume")
     if "volume" in flows.figures and not (entry and draft.columns.chosen[entry].endswith(")")):
         flows.figures["volume"] = np.round(flows.figures["volume"] * _THOUSAND_SHORT_TONS, 6)
         flows.units["volume"] = "t/year"
-        draft.findings.note(
-            f"{flows.place}: FAF's {flows.headers['volume']!r} was converted from thousands of "
-            "short tons to t/year"
+        flows.note(
+            "converted",
+            f"FAF's {flows.headers['volume']!r} was converted from thousands of "
+            "short tons to t/year",
         )

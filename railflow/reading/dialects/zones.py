@@ -11,7 +11,9 @@ from railflow.wording import count, some
 
 
 def adapt(draft: Draft) -> None:
-    nodes, demand = draft.tables.get("stations"), draft.tables.get("shipments")
+    """Keep routes from passing centroids, and load the demand of each zone at one node."""
+    nodes = draft.tables.get("stations")
+    demand = draft.tables.get("shipments")
     # A network that railflow saved says all this in its own columns.
     if nodes is None or (draft.version is not None and nodes.headers.get("id") == "id"):
         return
@@ -19,12 +21,16 @@ def adapt(draft: Draft) -> None:
     if centroids.any() and "through" not in nodes.fields:
         nodes.fields["through"] = objects("false" if each else "" for each in centroids)
         number = count(int(centroids.sum()), "centroid")
-        draft.findings.note(f"{nodes.place}: routes may start or end at {number}, but not pass")
+        nodes.note("zones", f"routes may start or end at {number}, but not pass")
     title = key(demand.headers.get("origin", "")) if demand else ""
     if demand and ("zone" in title or "taz" in title):
         zones = nodes.consult("zone_id", "zone")
         if zones is None or all(fold(zone) in ("", "nan") for zone in zones):
-            draft.findings.note(f"{nodes.place} has no zone_id, so each zone is the node of its id")
+            draft.findings.note(
+                f"{nodes.place} has no zone_id, so each zone is the node of its id",
+                code="zones",
+                table="stations",
+            )
             return
         if centroids.any() or not _numbered_like_nodes(demand, nodes, zones):
             _place(demand, nodes, zones, centroids)
@@ -37,10 +43,11 @@ def _numbered_like_nodes(demand: InputTable, nodes: InputTable, zones: Array) ->
     outside = sorted(zone for zone in used if zone_of.get(zone) != zone)
     if not outside or len(outside) > len(used) / 10 or not used <= zone_of.keys():
         return False
-    demand.findings.warn(
-        f"{demand.place}: nearly every zone holds the node of its own id, so each loads there, "
+    demand.warn(
+        "zones",
+        f"nearly every zone holds the node of its own id, so each loads there, "
         f"although the nodes {some(outside)} have another zone_id or none. "
-        "To choose, give each zone a node with the node_type centroid."
+        "To choose, give each zone a node with the node_type centroid.",
     )
     return True
 
@@ -75,13 +82,14 @@ def _place(demand: InputTable, nodes: InputTable, zones: Array, centroids: Array
     best = {zone: max(each, key=lambda member: member[:2]) for zone, each in members.items()}
     used = _used(demand)
     if unclear := sorted(z for z in used if len(members.get(z, [])) > 1 and not any(best[z][:2])):
-        demand.findings.warn(
-            f"{demand.place}: a zone of several nodes and no centroid loads at its first: "
+        demand.warn(
+            "zones",
+            f"a zone of several nodes and no centroid loads at its first: "
             f"{some([f'zone {zone} at node {best[zone][2]}' for zone in unclear], 3)}. "
-            "To choose, give a node the node_type centroid."
+            "To choose, give a node the node_type centroid.",
         )
     elif any(len(members.get(zone, [])) > 1 and not best[zone][0] for zone in used):
-        demand.findings.note(f"{demand.place}: a zone of several nodes loads at that of its own id")
+        demand.note("zones", "a zone of several nodes loads at that of its own id")
     for end in demand.kind.ends:
         cells = demand.text(end)
         node_of = {text: best[fold(text)][2] for text in set(cells) if fold(text) in best}

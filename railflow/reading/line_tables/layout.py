@@ -136,7 +136,8 @@ def _stop_list(sheet: Sheet, top: int, links: Header, choice: ColumnChoice) -> L
     if not set(LINKS.ends) <= links.columns.keys():
         return None
     ends = [links.columns[name] for name in LINKS.ends]
-    body, row = sheet.cells[top + 1 : top + 1 + _SAMPLE], sheet.cells[top].tolist()
+    body = sheet.cells[top + 1 : top + 1 + _SAMPLE]
+    row = sheet.cells[top].tolist()
     if len(pd.DataFrame(body[:, ends]).drop_duplicates()) >= 0.75 * len(body):
         return None
     found = _layout(top, row, choice, {})

@@ -55,7 +55,9 @@ def read_stops(sheet: Sheet, found: Layout, reading: Reading) -> Stops | None:
     listed = table.figure("sequence")
     numbered = bool(np.isfinite(listed).all())
     order = np.lexsort((listed if numbered else np.arange(len(line)), line))
-    table, line, km = table.take(order), line[order], km[order]
+    table = table.take(order)
+    line = line[order]
+    km = km[order]
     in_doubt = measure == "km" and not reading.columns.entry(STOPS, "km")
     if measure == "step" or (in_doubt and _are_steps(table, line, km)):
         table.fault(km < 0, measure, "is negative. Type the distance from the station before.")
@@ -66,7 +68,9 @@ def read_stops(sheet: Sheet, found: Layout, reading: Reading) -> Stops | None:
     if turns.any():
         _tell_of_sorting(table, line, turns)
         order = np.lexsort((km, line))
-        table, line, km = table.take(order), line[order], km[order]
+        table = table.take(order)
+        line = line[order]
+        km = km[order]
         _warn_of_returns(table, line)
     return Stops(table, line, km)
 
@@ -75,7 +79,8 @@ def _with_headings_as_lines(sheet: Sheet, found: Layout) -> Sheet:
     """A line's name may stand in a row of its own, above its stations."""
     if "train" in found.columns:
         return sheet
-    body, column = sheet.cells[found.top + 1 :], found.columns.get("line")
+    body = sheet.cells[found.top + 1 :]
+    column = found.columns.get("line")
     one_cell = (body != "").sum(axis=1) == 1
     names = body[:, column or 0]
     is_total = np.array([bool(SUBTOTAL.fullmatch(text)) for text in names], bool)
@@ -84,7 +89,8 @@ def _with_headings_as_lines(sheet: Sheet, found: Layout) -> Sheet:
         return sheet
     cells = sheet.cells.copy()
     if column is None:
-        cells, column = np.column_stack([cells, np.full(len(cells), "", object)]), cells.shape[1]
+        column = cells.shape[1]
+        cells = np.column_stack([cells, np.full(len(cells), "", object)])
         cells[found.top, column] = "line"
     headings = found.top + 1 + np.flatnonzero(alone)
     headings = headings[headings < len(cells) - 1]
@@ -95,7 +101,8 @@ def _with_headings_as_lines(sheet: Sheet, found: Layout) -> Sheet:
 
 
 def _with_posts_as_numbers(sheet: Sheet, found: Layout) -> Sheet:
-    cells, column = sheet.cells.copy(), found.columns[found.measure]
+    cells = sheet.cells.copy()
+    column = found.columns[found.measure]
     title, *posts = cells[found.top :, column].tolist()
     cells[found.top + 1 :, column] = objects(as_numbers(posts, title))
     return replace(sheet, cells=cells)
@@ -108,7 +115,7 @@ def _kilometres(table: InputTable, measure: str) -> float:
     if unit == "km":
         warn_of_mileage(table, measure)
     if factor != 1:
-        table.findings.note(f"{table.place}: {title!r} was converted from {unit} to km")
+        table.note("converted", f"{title!r} was converted from {unit} to km")
     return factor
 
 
@@ -141,7 +148,8 @@ def _turns(line: Array, km: Array) -> Array:
 
 def _are_steps(table: InputTable, line: Array, km: Array) -> bool:
     """A plain "distance" that starts at 0 and then goes up and down is from stop to stop."""
-    title, firsts = table.headers["km"], np.diff(line, prepend=-1) != 0
+    title = table.headers["km"]
+    firsts = np.diff(line, prepend=-1) != 0
     if not _MAY_BE_STEPS.search(key(title)) or km[firsts].any() or "cum" in key(title):
         return False
     long_enough = (np.bincount(line) > 2).sum()
@@ -159,18 +167,22 @@ def _are_steps(table: InputTable, line: Array, km: Array) -> bool:
 
 def _warn_of_lone_stops(table: InputTable, line: Array) -> None:
     if (alone := np.bincount(line)[line] == 1).any():
-        table.findings.warn(
-            f"{table.where(alone)}: {quoted(table.text('station')[alone][0])} is the only station "
-            "of its line, and makes no link there. Check how the line is spelt."
+        table.warn(
+            "lone-station",
+            f"{quoted(table.text('station')[alone][0])} is the only station "
+            "of its line, and makes no link there. Check how the line is spelt.",
+            rows=alone,
         )
 
 
 def _tell_of_sorting(table: InputTable, line: Array, turns: Array) -> None:
     """In a table that is otherwise in order, a station out of order may be a typing error."""
     if turns.sum() <= max(1, len(line) / 10):
-        table.findings.warn(
-            f"{table.where(turns)}: {quoted(table.text('station')[turns][0])} is out of order on "
-            "its line, and is put where its km say. If the km are wrong, mend them."
+        table.warn(
+            "out-of-order",
+            f"{quoted(table.text('station')[turns][0])} is out of order on "
+            "its line, and is put where its km say. If the km are wrong, mend them.",
+            rows=turns,
         )
 
 
@@ -180,7 +192,9 @@ def _warn_of_returns(table: InputTable, line: Array) -> None:
     again = pd.DataFrame({"line": line, "station": stations}).duplicated().to_numpy()
     inner = np.diff(line, append=-1) == 0  # a ring ends where it starts
     if (returns := again & inner & (stations != np.roll(stations, 1))).any():
-        table.findings.warn(
-            f"{table.where(returns)}: {quoted(stations[returns][0])} is on its line twice, at "
-            "different km. If two lines or directions share the name, name them apart."
+        table.warn(
+            "station-twice",
+            f"{quoted(stations[returns][0])} is on its line twice, at "
+            "different km. If two lines or directions share the name, name them apart.",
+            rows=returns,
         )

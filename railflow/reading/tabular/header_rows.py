@@ -80,11 +80,14 @@ def _goes_on(above: Array, row: Array, header: Header) -> bool:
     """
     if not _holds_labels(row) or (row == above[-1]).all():
         return False
-    nothing_new = (row == "") | (row == above[-1])
+    nothing_new = (row == "") | (row == above[-1]) | np.array([_is_unit(text) for text in row])
+    heads_a_group = np.append(above[0][1:] == "", False)
     required = [index for name, index in header.columns.items() if header.kind[name].required]
     of_stations = [header.columns[name] for name in header.kind.ends if name in header.columns]
     known = list(header.columns.values())
-    if not nothing_new[of_stations or required].all() or 2 * nothing_new[known].sum() < len(known):
+    if not nothing_new[of_stations or required].all():
+        return False
+    if 2 * (nothing_new | heads_a_group)[known].sum() < len(known):
         return False
     under_a_group = (row != "") & (above[0] == "")
     merged_down = (row != "") & (row == above[-1])
@@ -121,7 +124,9 @@ def _labels_of_columns(block: Array) -> list[list[str]]:
 
 
 def _is_unit(label: str) -> bool:
-    if re.fullmatch(r"[(\[（].*[)\]）]|%|\S{1,12}/\S{1,12}", label):
+    if not label:
+        return False
+    if re.fullmatch(r"[(\[（].*[)\]）]|%|[^\s\d]{1,12}/[^\s\d]{1,12}", label):
         return True
     is_money = price(label) is not None and label.lower() not in ("cost", "price")
     return is_money or any(units.is_unit(measure, label) for measure in ("length", "flow"))

@@ -142,7 +142,9 @@ def find_column(wanted: str, row: Sequence[str], measure: str) -> list[tuple[int
         found = found or [c for c, each in enumerate(row) if each and fold(each) == fold(text)]
         if found:
             return [(column, stated or _unit_of(row[column], measure)) for column in found]
-    return []
+    # The header's own brackets need not be typed.
+    found = [c for c, each in enumerate(row) if each and fold(split_unit(each)[0]) == fold(wanted)]
+    return [(column, _unit_of(row[column], measure)) for column in found if wanted]
 
 
 def _unit_of(text: str, measure: str) -> str:
