@@ -7,6 +7,7 @@ objective over the seeds, the mean proven gap, and the mean CPU seconds.
 """
 
 import argparse
+import random
 import statistics
 import time
 from dataclasses import dataclass, replace
@@ -27,7 +28,6 @@ from railflow.solver.watch import Watch
 DEFAULTS = parameters.DEFAULTS
 FOR_LARGE_LPS = "warm-up", "balancing", "smoothing"
 NO_DEADLINE = {"patience": "normal", "time_limit": 3600}
-BY_DISTANCE = NO_DEADLINE | {"cost": "distance"}  # all freight has one unit cost
 
 
 @dataclass(frozen=True)
@@ -49,14 +49,28 @@ def cases(library: Library) -> list[Case]:
             Case(f"Germany 2,000 {scenario}", library.germany(2000, scenario), NO_DEADLINE)
             for scenario in ("hsr", "one-cut", "five-cuts", "mixed")
         ),
-        Case("Germany 2,000 hsr by distance", library.germany(2000, "hsr"), BY_DISTANCE),
+        Case("one link", one_link(library), {"time_limit": 6}),
         Case("coal several-changes", changes, NO_DEADLINE),
         Case("planar80", public["planar80"], NO_DEADLINE),
-        Case("grid_56_3_2_0", public["grid_56_3_2_0"], NO_DEADLINE),
         Case("grid_240_3_2_0", public["grid_240_3_2_0"], {"time_limit": 30}),
         Case("random15_45_1_1000_1_1", public["random15_45_1_1000_1_1"], {"time_limit": 3}),
         Case("Germany 200,000 five-cuts", national, {"gap": 0.001}, FOR_LARGE_LPS),
     ]
+
+
+def one_link(library: Library) -> Instance:
+    """The paper's FAP-3 with generated yearly volumes: 50 shipments of one unit cost."""
+    folder = library.scratch / "one-link"
+    folder.mkdir()
+    rng = random.Random(0)
+    volumes = [rng.randint(100_000, 2_000_000) for _ in range(50)]
+    links = f"from,to,length,capacity\nA,B,100,{sum(volumes)}\nA,C,60,\nC,B,70,\n"
+    shipments = "".join(f"A,B,{volume},A>B\n" for volume in volumes)
+    cut = f'[[event]]\nkind = "maintenance"\nlink = "A-B"\ncut = {sum(volumes) // 3}\n'
+    (folder / "links.csv").write_text(links)
+    (folder / "shipments.csv").write_text(f"origin,destination,volume,route\n{shipments}")
+    (folder / "cut.toml").write_text(cut)
+    return Instance("one link", folder, ("run", folder / "cut.toml"), scratch=library.scratch)
 
 
 def without(stage: str) -> Parameters:

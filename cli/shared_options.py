@@ -30,7 +30,7 @@ GAP = click.option(
     type=float,
     metavar="SHARE",
     help="Stop once the plan is proven this near to the best: 0.05 is 5%.  "
-    "[default: 0 for a small problem, else 0.0001 or less]",
+    "[default: 0 for a small problem, else by --patience]",
 )
 PATIENCE = click.option(
     "--patience",

@@ -119,7 +119,8 @@ class LexicographicSearch:
     def _tidy_up(self) -> None:
         """The greedy rule ends with a repair of its own. Any other plan gets one here."""
         if self.best.choice is not self.by_rule:
-            clock = self.watch.with_grace(self.parameters.greedy.repair_grace)
+            graces = self.parameters.greedy
+            clock = self.watch.with_grace(graces.repair_grace if self.has_plan else graces.grace)
             self.best.offer(repair(self.aims.blend, self.best.choice, clock), or_equal=True)
         if self.best.misjudged and not self._money:
             self._money = self._search(Search, self.aims.money(self.best.lost))

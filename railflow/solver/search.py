@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterator
 from random import Random
 
 import numpy as np
-import pandas as pd
 
 from railflow.model.routes import Array
 from railflow.solver.formulation.aims import Incumbent
@@ -106,14 +105,15 @@ class Search:
 
     def round_off(self) -> None:
         """Solve the LP, and go from it to a good plan."""
+        start = self.best.choice
         self._dive_early()
         self.find_bound()
-        self._dive(self.problem.parameters.diving.careful)
-        self._share_routes()
+        if self.best.choice is start or not self.watch.expired():
+            self._dive(self.problem.parameters.diving.careful)
         self._exchange()
         if self.small or self._has_few_items:
             self.prove_briefly()
-        self._negotiate(self._patience.levels[0])
+        self._negotiate()
         for _ in self._turns(self._parameters.first_polish, self.done):
             self._search_neighbourhoods()
         if not (self.small or self._has_few_items):
@@ -126,13 +126,11 @@ class Search:
         rounds = parameters.neighbourhood_rounds + len(self.problem) // parameters.items_a_round
         rounds = 0 if self.small else min(rounds, parameters.most_neighbourhood_rounds)
         for level in self._patience.levels:
-            if level is not self._patience.levels[0] and not until():
-                self._negotiate(level)
             for _ in self._turns(level.stall, until):
                 for _ in range(rounds):
                     if not until():
                         self._search_neighbourhoods()
-                if not until():
+                if (level.thorough or self.small) and not until():
                     self._repack()
                 if not until():
                     self._restart(level)
@@ -143,7 +141,7 @@ class Search:
     def prove_at_length(self) -> None:
         if self.small or self._stated_gap == 0:
             self._prove(self._parameters.full_proof)
-        elif self._patience.proves:
+        elif self._patience.thorough:
             self._prove(self._parameters.patient_proof)
         elif self._has_few_items:
             self._prove(self._parameters.moderate_proof)
@@ -171,26 +169,11 @@ class Search:
             found = dive(self._lp, pace)
         self._offer("rounding", self._repaired(found))
 
-    def _share_routes(self) -> None:
-        """Offer new routes of the plan to all items of their lane.
-
-        Pricing adds only what is better, and so never a route that is just as good.
-        """
-        if self.done() or self._skips("sharing"):
-            return
-        problem = self.problem
-        moved = self.best.choice.columns[problem.moves(self.best.choice.columns)]
-        lanes = problem.lane[problem.columns.item[moved]]
-        used = pd.DataFrame({"lane": lanes, "route": problem.columns.route[moved]})
-        used = used.drop_duplicates().groupby("lane").head(self._parameters.shared_routes)
-        offers = pd.DataFrame({"lane": problem.lane, "item": np.arange(len(problem))}).merge(used)
-        problem.add(offers["item"].to_numpy(), offers["route"].to_numpy())
-
     def _exchange(self) -> None:
         if self._is_one_knapsack and not self.done() and not self._skips("exchange"):
             self._offer("exchanging", exchange(self.problem, self.best.choice, self._gap.dual))
 
-    def _negotiate(self, patience: Patience) -> None:
+    def _negotiate(self) -> None:
         """Make room for dropped freight, where the LP finds room for most of it."""
         problem = self.problem
         if problem.limits_moves or self._has_few_items or self.done() or self._skips("negotiation"):
@@ -204,7 +187,7 @@ class Search:
         wanted = problem.drop[(dropped > 0) & (np.round(dropped_by_lp) == 0)]
         negotiation = Negotiation(problem, self.best.choice, self._master.prices, self._dice())
         with self.watch.share(self._parameters.negotiation_time):
-            found = negotiation.run(wanted, patience.negotiating, self.watch)
+            found = negotiation.run(wanted, self._patience.negotiating, self.watch)
         self._offer("negotiating", self._repaired(cleared(problem, found)))
 
     def _search_neighbourhoods(self) -> None:
@@ -316,7 +299,9 @@ class Search:
         """The relative gap at which the search may stop."""
         if self._stated_gap is not None:
             return self._stated_gap
-        return 0 if self.small or self._has_few_items else self._patience.gap
+        if self.small or self._has_few_items:
+            return 0
+        return self._patience.smoothed_gap if self._master.large else self._patience.gap
 
 
 class ServiceSearch(Search):

@@ -5,6 +5,7 @@ bound meets such a set by luck. Pairing the subsets of two halves finds it at on
 """
 
 import numpy as np
+import pandas as pd
 
 from railflow.model.routes import Array
 from railflow.model.tolerances import PROVEN
@@ -15,6 +16,7 @@ from railflow.solver.relaxation.dual import Dual
 
 def exchange(problem: Problem, choice: Choice, dual: Dual) -> Choice:
     """A choice that is no dearer and fits the dearest row; it may overfill another."""
+    _share_new_routes(problem, choice)
     row = int(dual.prices.argmax())
     # By column: where a lot comes from, and the change in that row's load and in the cost.
     source = problem.leading(choice)[problem.columns.item]
@@ -26,6 +28,19 @@ def exchange(problem: Problem, choice: Choice, dual: Dual) -> Choice:
     room = problem.spare(choice)[row] + problem.tolerance[row]
     targets = core[_cheapest_subset(weight[core], cost[core], room)]
     return choice.shifted(source[targets], targets, np.ones(len(targets)))
+
+
+def _share_new_routes(problem: Problem, choice: Choice) -> None:
+    """Give each item the new routes that the choice has for others of its lane.
+
+    Pricing adds only routes that are better, and an exchange needs those that are just as good.
+    """
+    moved = choice.columns[problem.moves(choice.columns)]
+    lanes = problem.lane[problem.columns.item[moved]]
+    used = pd.DataFrame({"lane": lanes, "route": problem.columns.route[moved]})
+    used = used.drop_duplicates().groupby("lane").head(problem.parameters.exchange.shared_routes)
+    offers = pd.DataFrame({"lane": problem.lane, "item": np.arange(len(problem))}).merge(used)
+    problem.add(offers["item"].to_numpy(), offers["route"].to_numpy())
 
 
 def _core(problem: Problem, weight: Array, cost: Array, price: float) -> Array:

@@ -49,10 +49,10 @@ class GreedyParameters(NonNegative):
     """The most rotations that one repair tries one by one, after trying all together."""
 
     grace: float = 1.0
-    """Seconds that the rule gets under any time limit."""
+    """Seconds that the first plan gets under any time limit, by the rule or by a repair."""
 
-    repair_grace: float = 0.5
-    """Seconds that the last repair gets under any time limit."""
+    repair_grace: float = 0.25
+    """Seconds that a repair gets under any time limit."""
 
 
 @dataclass(frozen=True)

@@ -102,6 +102,9 @@ class ExchangeParameters(NonNegative):
     half: int = 16
     """The lots in each half. All 2 to this power of their subsets are listed."""
 
+    shared_routes: int = 3
+    """The most new routes of the plan that are first offered to the other items of a lane."""
+
 
 @dataclass(frozen=True)
 class NegotiationParameters(NonNegative):

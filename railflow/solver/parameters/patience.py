@@ -20,6 +20,9 @@ class Patience(NonNegative):
     gap: float = 1e-4
     """The relative gap at which a large problem counts as solved."""
 
+    smoothed_gap: float = 5e-4
+    """The same where the LP is smoothed, whose bound is itself less precise."""
+
     lp_precision: float = 5e-5
     """The share of the cost to within which its LP is solved."""
 
@@ -29,11 +32,11 @@ class Patience(NonNegative):
     restart_gap: float = 1e-2
     """The least relative gap that is worth another dive."""
 
-    negotiating: float = 2
+    negotiating: float = 5
     """Negotiation ends after so many times the route searches that its last progress took."""
 
-    proves: bool = False
-    """Is a long proof tried even where none is to be expected?"""
+    thorough: bool = False
+    """Are repacking and a long proof tried even on a large problem, where they seldom pay?"""
 
     after: "Patience | None" = None
     """The heuristics first run with this lesser patience, so that they find all that it finds."""
@@ -44,9 +47,14 @@ class Patience(NonNegative):
         return [*self.after.levels, self] if self.after else [self]
 
 
-QUICK = Patience(gap=1e-3, lp_precision=5e-4, stall=Stall(0, 0), negotiating=1)
+QUICK = Patience(gap=1e-3, smoothed_gap=1e-3, lp_precision=5e-4, stall=Stall(0, 0), negotiating=1)
 NORMAL = Patience()
 PATIENT = Patience(
-    gap=1e-5, stall=Stall(20, 0.005), restart_gap=1e-3, negotiating=5, proves=True, after=NORMAL
+    gap=1e-5,
+    stall=Stall(20, 0.005),
+    restart_gap=1e-3,
+    smoothed_gap=1e-5,
+    thorough=True,
+    after=NORMAL,
 )
 PATIENCE = {"quick": QUICK, "normal": NORMAL, "patient": PATIENT}

@@ -7,7 +7,6 @@ from railflow.solver.parameters.patience import Stall
 
 STAGES = (
     "diving",
-    "sharing",
     "exchange",
     "negotiation",
     "neighbourhoods",
@@ -46,9 +45,6 @@ class SearchParameters(NonNegative):
 
     early_dive_items: int = 2000
     """With more items, a coarse dive comes before the rounds of exact pricing."""
-
-    shared_routes: int = 3
-    """The most new routes of the first plan that are offered to the other items of a lane."""
 
     first_polish: Stall = field(default=Stall(2, 0.05))
     """Ends the neighbourhood search that follows the dive."""

@@ -57,10 +57,12 @@ class ColumnGeneration:
         while not (self._exact or master.large or self._watch.expired()):
             latest = self._round(precision)
             if latest is None:
-                return
+                break
             yield
-            if not master.large:
-                self._exact = latest.idle or latest.lp_gap <= master.allowance(precision)
+            if latest.idle or latest.lp_gap <= master.allowance(precision):
+                break
+        if not master.large:
+            self._exact = True
 
     def rounds(self, precision: float) -> Iterator[Dual | None]:
         """Add routes until the LP is within `precision` of its bound.
