@@ -9,7 +9,8 @@ import numpy as np
 from railflow.description.elements import Depth, Fact
 from railflow.description.quantities import Units
 from railflow.model.costs import Costs
-from railflow.model.network import REVERSAL_KM, Network
+from railflow.model.network import Network
+from railflow.model.network_data import REVERSAL_KM
 from railflow.model.notice import Notice
 from railflow.model.remedy import Option, Remedy
 from railflow.model.routes import Array

@@ -97,17 +97,16 @@ class CapacityDraft:
         """The network with the capacities as they now are."""
         network = self.base
         first_yard = network.track.first_yard
+        if not self.touched.any():
+            return network
+        links = network.link_table
         if self.touched[:first_yard].any():
             there = self.whole[0:first_yard:2]
             back = self.whole[1:first_yard:2]
-            differs = (network.link_table["direction"] == "separate").to_numpy() & (back != there)
-            back = np.where(differs, back, np.nan)
-            network = replace(
-                network, link_table=network.link_table.assign(capacity=there, capacity_back=back)
-            )
-        if self.touched[first_yard:].any():
-            network = network.with_column("stations.capacity", self.whole[first_yard:])
-        return network
+            differs = (links["direction"] == "separate").to_numpy() & (back != there)
+            links = links.assign(capacity=there, capacity_back=np.where(differs, back, np.nan))
+        yards = self.whole[first_yard:] if self.touched[first_yard:].any() else None
+        return network.with_capacities(links, yards)
 
     def _cut(self, rows: Array, cut: Amount) -> list[Notice]:
         """A cut comes off the whole capacity or, where that is unlimited, off today's load."""

@@ -51,7 +51,7 @@ def with_line(network: Network, line: NewLine, places: Places) -> Network:
     if network.settings.turns == "angles":
         stations = network.station_table
         turns = with_old_turns_kept(Legs(stations, old_links), Legs(stations, links), turns)
-    return replace(network, link_table=links, turn_table=turns)
+    return network.with_more_links(links, turns)
 
 
 def _free_id(network: Network, line: NewLine, default: str) -> str:

@@ -62,7 +62,8 @@ def rates_of(network: Network, cost: str) -> Terms:
     a time cost θ pays λ for a km and θ for an hour. Where all links have one speed v and no train
     reverses, that is simply λ + θ/v for a km.
     """
-    settings, table = network.settings, network.shipment_table
+    settings = network.settings
+    table = network.shipment_table
     a_km = np.full(len(table), float(settings.unit_cost))
     an_hour = np.zeros(len(table))
     if cost != "distance":

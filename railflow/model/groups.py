@@ -31,3 +31,34 @@ def quantile_of_group(group: Array, values: Array, quantile: float) -> Array:
     _, member, sizes = np.unique(group, return_inverse=True, return_counts=True)
     position = np.cumsum(sizes) - sizes + (quantile * (sizes - 1)).astype(int)
     return values[np.lexsort((values, member))][position][member]
+
+
+class Numbering:
+    """Numbers whole-number keys in the order in which they first appear, over many calls.
+
+    >>> numbering = Numbering(np.int64)
+    >>> numbering.add(np.array([9, 4, 9]))
+    (array([0, 1, 0]), array([0, 1]))
+    >>> numbering.add(np.array([4, 7]))
+    (array([1, 2]), array([1]))
+    """
+
+    def __init__(self, dtype: type[np.integer]) -> None:
+        # Sorted arrays take a sixth of the memory of a dict, and are searched without a loop.
+        self._keys: Array = np.empty(0, dtype)
+        self._numbers = np.empty(0, np.int64)
+
+    def add(self, keys: Array) -> tuple[Array, Array]:
+        """The number of each key, and where each new one first stands."""
+        distinct, first, which = np.unique(keys, return_index=True, return_inverse=True)
+        place = np.searchsorted(self._keys, distinct)
+        is_known = np.searchsorted(self._keys, distinct, "right") > place
+        numbers = np.empty(len(distinct), np.int64)
+        numbers[is_known] = self._numbers[place[is_known]]
+        new = np.flatnonzero(~is_known)
+        in_turn = new[np.argsort(first[new])]
+        numbers[in_turn] = len(self._keys) + np.arange(len(new))
+        if len(new):
+            self._keys = np.insert(self._keys, place[new], distinct[new])
+            self._numbers = np.insert(self._numbers, place[new], numbers[new])
+        return numbers[which], first[in_turn]

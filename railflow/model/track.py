@@ -1,6 +1,6 @@
 """The links as arrays, for everything that runs in a hot loop."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -9,17 +9,31 @@ import pandas as pd
 
 from railflow.model.graph import Lines, RouteGraph
 from railflow.model.meetings import Meetings
+from railflow.model.memo import Memo
 from railflow.model.routes import Array, Routes
 from railflow.model.terms import Term, Terms
+from railflow.model.tolerances import OVERLOAD, ROUNDING
 
 
 def tolerance(capacity: Array) -> Array:
     """The excess over a capacity that is only the rounding of a sum."""
-    return 1e-6 + 1e-12 * np.where(np.isfinite(capacity), np.abs(capacity), 0)
+    return OVERLOAD + ROUNDING * np.where(np.isfinite(capacity), np.abs(capacity), 0)
 
 
 def overloaded(load: Array, capacity: Array) -> Array:
     return load > capacity + tolerance(capacity)
+
+
+def _capacities(
+    links: pd.DataFrame, row: Array, reserved: Array, yard_capacity: Array
+) -> tuple[Array, Array]:
+    """For each row, the whole capacity and what is left for freight."""
+    whole = np.repeat(links["capacity"].to_numpy(float), 2)
+    back = links["capacity_back"].fillna(links["capacity"]).to_numpy(float)
+    whole[1::2] = np.where(row[1::2] != row[::2], back, np.inf)
+    left = whole - np.repeat(reserved, 2)
+    left[left < ROUNDING * whole] = 0
+    return np.append(whole, yard_capacity), np.append(left, yard_capacity)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +65,7 @@ class Track:
     meetings: Meetings | None = None  # None where the network has no turns
     reversal_hours: float = 0.0
     prices_time: bool = False  # is time a term of the cost, and not just a part of a km's rate?
+    memo: Memo = field(default_factory=Memo)  # of what does not depend on the capacities
 
     @classmethod
     def from_tables(
@@ -64,19 +79,16 @@ class Track:
         yard_capacity: Array,
         hours: Array,
     ) -> "Track":
+        """From a network's tables. The arrays are for each link, but for the `yard_capacity`."""
         index = pd.Index(stations["id"])
         ends = np.column_stack([index.get_indexer(links[end]) for end in ("from", "to")])
         direction = links["direction"].to_numpy(object)
-        separate = direction == "separate"
-        row = np.arange(2 * len(links))
-        row[1::2] -= ~separate
+        forward = np.arange(0, 2 * len(links), 2)
+        row = np.repeat(forward, 2)
+        row[1::2] = np.where(direction == "separate", forward + 1, forward)
         exists = np.ones(len(row), bool)
         exists[1::2] = direction != "oneway"
-        capacity = np.repeat(links["capacity"].to_numpy(float), 2)
-        back = links["capacity_back"].fillna(links["capacity"]).to_numpy(float)
-        capacity[1::2] = np.where(separate, back, np.inf)
-        left = capacity - np.repeat(reserved, 2)
-        left[left < 1e-12 * capacity] = 0
+        whole_capacity, capacity = _capacities(links, row, reserved, yard_capacity)
         length = links["length"].to_numpy(float)
         return cls(
             stations=index,
@@ -91,9 +103,16 @@ class Track:
             toll=np.repeat(toll, 2),
             exists=exists,
             row=row,
-            whole_capacity=np.append(capacity, yard_capacity),
-            capacity=np.append(left, yard_capacity),
+            whole_capacity=whole_capacity,
+            capacity=capacity,
         )
+
+    def with_capacities(
+        self, links: pd.DataFrame, reserved: Array, yard_capacity: Array
+    ) -> "Track":
+        """The track of links that differ only in capacity. It shares the `memo` with this one."""
+        whole_capacity, capacity = _capacities(links, self.row, reserved, yard_capacity)
+        return replace(self, whole_capacity=whole_capacity, capacity=capacity)
 
     @property
     def has_turns(self) -> bool:
@@ -102,12 +121,15 @@ class Track:
     @cached_property
     def without_turns(self) -> "Track":
         """The same track, on which a train may turn any corner for nothing."""
-        return replace(self, meetings=None) if self.has_turns else self
+        if not self.has_turns:
+            return self
+        return replace(self, meetings=None, memo=self.memo.get("without turns", Memo))
 
     @cached_property
     def graph(self) -> RouteGraph:
         """The route graph whose lines are the arcs, open or not, between all stations."""
-        return RouteGraph.of(self.lines, np.arange(len(self.stations)))
+        stations = np.arange(len(self.stations))
+        return self.memo.get("graph", lambda: RouteGraph.of(self.lines, stations))
 
     @property
     def lines(self) -> Lines:

@@ -68,7 +68,8 @@ class Lister:
         self.expired = expired
         self._other_terms = [term for term in terms if term is not Term.HAUL]
 
-        graph, measures = finder.graph, finder.measures
+        graph = finder.graph
+        measures = finder.measures
         others = np.array([measures[term] for term in self._other_terms])
         edges = zip(
             range(len(graph.tail)),
@@ -91,10 +92,12 @@ class Lister:
         return self.finder.sections_of(Routes.from_lists(self._paths(trip, most, longest)))
 
     def _paths(self, trip: Trips, most: float, longest: float) -> Iterator[list[int]]:
+        """The same as lists of edges."""
         graph = self.finder.graph
         ahead = self.finder.trees(trip, self.prices, self.width)[0][0].tolist()
         edge_cost = trip.rates.dot(self.finder.measures).tolist()
-        kind, size = int(trip.kind[0]), float(trip.size[0])
+        kind = int(trip.kind[0])
+        size = float(trip.size[0])
         start = int(graph.start[trip.origin[0]])
         end = int(graph.end[trip.destination[0]])
         self.steps -= graph.nodes / NODES_A_STEP

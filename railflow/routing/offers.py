@@ -32,7 +32,8 @@ def offered_a_cheaper_way(network: Network, costs: Costs, enlarged: Array, asked
     kept = [network.origin, network.destination, track.tail[arcs], track.head[arcs], yards]
     skeleton = Skeleton.around(track, np.concatenate(kept), Routes.empty(0))
     lines = np.flatnonzero(skeleton.lines.total(enlarged[track.row], np.logical_or))
-    graph, ends = skeleton.graph, skeleton.ends
+    graph = skeleton.graph
+    ends = skeleton.ends
 
     offers = _Offers(network, costs, skeleton)
     kinds = network.admission.kind

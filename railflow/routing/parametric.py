@@ -70,7 +70,9 @@ class ParametricSearch:
         unsettled = np.flatnonzero((high > low) & np.isfinite(at_low))
         at_high[unsettled] = self._probe(unsettled, high[unsettled])
         while len(unsettled):
-            rate, left, right = self._parameter[unsettled], low[unsettled], high[unsettled]
+            rate = self._parameter[unsettled]
+            left = low[unsettled]
+            right = high[unsettled]
             rise = at_high[unsettled] - at_low[unsettled]
             chord = rise / np.where(right > left, right - left, 1)
             self.lower_bound[unsettled] = at_low[unsettled] + (rate - left) * chord
@@ -83,8 +85,10 @@ class ParametricSearch:
             at_middle = self._probe(unsettled, middle)
             is_under = self._parameter[unsettled] <= middle
             under, over = unsettled[is_under], unsettled[~is_under]
-            high[under], at_high[under] = middle[is_under], at_middle[is_under]
-            low[over], at_low[over] = middle[~is_under], at_middle[~is_under]
+            high[under] = middle[is_under]
+            at_high[under] = at_middle[is_under]
+            low[over] = middle[~is_under]
+            at_low[over] = at_middle[~is_under]
             group[unsettled] = 2 * group[unsettled] + is_under
 
     def _probe(self, which: Array, parameter: Array) -> Array:

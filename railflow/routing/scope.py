@@ -30,7 +30,8 @@ def movable(before: Network, change: Change, costs: Costs, scope: str) -> Array:
 
 def movable_in_first_release(change: Change, scope: str) -> Array:
     """The rule behind stored plans without a `nominal_cost`: by km, and with loops allowed."""
-    network, track = change.network, change.network.track
+    network = change.network
+    track = change.network.track
     graph = track.graph
     affected = _hit(network) | (scope == "network")
     gained = np.isin(track.row, list(change.gained))

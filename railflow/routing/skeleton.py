@@ -39,7 +39,7 @@ class Skeleton:
         yards = np.flatnonzero(track.is_yard & stations)
         keep = ~track.through
         keep[np.concatenate([terminals, yards, turning_back(track, routes)])] = True
-        lines = merged_lines(track, keep)
+        lines = track.memo.get(("lines", keep.tobytes()), lambda: merged_lines(track, keep))
         return cls(track, np.unique(terminals), lines, yards, stations and track.has_turns)
 
     def __len__(self) -> int:

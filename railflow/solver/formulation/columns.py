@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
+from railflow.model.groups import Numbering
 from railflow.model.routes import Array, Routes
 from railflow.model.terms import Term, Terms
 from railflow.model.tolerances import NO_LOTS
@@ -25,7 +26,8 @@ class RoutePool:
         self._skeleton = skeleton
         # The sum of its sections' random words identifies a route.
         self._words = np.random.default_rng(0).integers(0, 2**64, len(skeleton), np.uint64)
-        self._number_of_sum = {0: NOWHERE}
+        self._numbering = Numbering(np.uint64)
+        self._numbering.add(np.zeros(1, np.uint64))  # NOWHERE
         # Buffers with room to grow, which `routes` and `_matrix` are views of.
         self._sections = np.empty(0, np.int32)
         self._ones = np.empty(0)
@@ -39,7 +41,7 @@ class RoutePool:
 
     def add(self, routes: Routes) -> Array:
         """The number of each route."""
-        numbers, fresh = _number(self._number_of_sum, routes.total(self._words))
+        numbers, fresh = self._numbering.add(routes.total(self._words))
         if len(fresh):
             self._append(routes.take(fresh))
         return numbers
@@ -95,7 +97,7 @@ class Columns:
     """Pairs of an item and a route of the pool. A column keeps its number."""
 
     def __init__(self) -> None:
-        self._numbers: dict[int, int] = {}
+        self._numbering = Numbering(np.int64)
         self.item = np.empty(0, np.int64)
         self.route = np.empty(0, np.int64)
 
@@ -104,7 +106,7 @@ class Columns:
 
     def add(self, items: Array, routes: Array) -> Array:
         """The number of each pair's column."""
-        numbers, fresh = _number(self._numbers, items.astype(np.int64) << 32 | routes)
+        numbers, fresh = self._numbering.add(items.astype(np.int64) << 32 | routes)
         self.item = np.append(self.item, items[fresh])
         self.route = np.append(self.route, routes[fresh])
         return numbers
@@ -146,14 +148,6 @@ class Choice:
     def total(self, per_lot: Array) -> float:
         """The sum of a figure that each column has for one lot."""
         return float(per_lot[self.columns] @ self.lots)
-
-
-def _number(known: dict[int, int], keys: Array) -> tuple[Array, Array]:
-    """The number of each key, and where each new one first stands. New keys become `known`."""
-    count = len(known)
-    numbers = np.array([known.setdefault(key, len(known)) for key in keys.tolist()], np.int64)
-    highest = np.maximum.accumulate(np.append(count - 1, numbers))
-    return numbers, np.flatnonzero(np.diff(highest))
 
 
 def least_of_each(group: Array, value: Array, groups: int) -> tuple[Array, Array]:

@@ -91,7 +91,8 @@ def _list_columns(
     problem: Problem, prices: Array, most: Array, scarce: Array, steps: float, watch: Watch
 ) -> Array:
     """The columns on which a unit of each item costs at `most` so much in haul and prices."""
-    trips, measures = problem.trips, problem.skeleton.measures
+    trips = problem.trips
+    measures = problem.skeleton.measures
     on_sections = problem.rows.draws @ prices
     width = problem.rows.width(problem.room)
     terms = [term for term, rate in trips.rates.items() if rate.any()]
@@ -102,7 +103,9 @@ def _list_columns(
     # A shorter route is only as good as a longer one for the lots that it is wide enough for.
     size_class = np.searchsorted(np.sort(width), problem.size)
     reachable = np.flatnonzero(problem.reachable)
-    items, numbers, lists = [np.empty(0, int)], [np.empty(0, int)], [Routes.empty(0)]
+    items = [np.empty(0, int)]
+    numbers = [np.empty(0, int)]
+    lists = [Routes.empty(0)]
     listed = 0
     for group in alike(reachable, numbered([problem.lane, size_class])[reachable]):
         # One list serves all of them, if it is made at their lowest rates and size.

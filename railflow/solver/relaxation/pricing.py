@@ -123,7 +123,8 @@ class _Pricer:
         """
         if not len(which):
             return
-        problem, pool = self.problem, self.problem.pool
+        problem = self.problem
+        pool = self.problem.pool
         long_km = pool.length[self.route[which]]
         long_cost = self.cost[which]
         going = self._take_shortest(which)
@@ -153,7 +154,8 @@ class _Pricer:
 
     def _take_shortest(self, which: Array) -> Array:
         """Give these items their shortest routes. Returns for each whether that is short enough."""
-        problem, items = self.problem, self.items[which]
+        problem = self.problem
+        items = self.items[which]
         by_km = self.trips.take(which).paying_only(Term.LENGTH, 1)
         shortest = problem.finder.cheapest(by_km, np.zeros(len(self.prices)), self.width)
         route = problem.pool.add_found(shortest)
