@@ -25,7 +25,7 @@ def fair_facts(fair: FairShares | None, units: Units) -> list[Fact]:
         rest = f", as no {fair.column} loses freight"
         facts = [Fact("Fair shares", "nothing to share", rest)]
     else:
-        rest = f" of its traffic is lost by each {fair.column}. {_how_sure(fair.gap)}"
+        rest = f" of traffic lost, by {fair.column}. {_how_sure(fair.gap)}"
         facts = [Fact("Fair shares", _span(min(shares), max(shares)), rest)]
     return [*facts, price_fact(fair.price, units)]
 
@@ -38,9 +38,9 @@ def price_fact(price: FairnessPrice, units: Units) -> Fact:
     costs_more = rounded(price.total_change) != "0"
     money = f"{units.money(abs(price.total_change), signed=False)} {_more(price.total_change)}"
     if loses_more:
-        rest = f" {_more(price.unserved_volume)} is lost"
+        rest = f" {_more(price.unserved_volume)} lost"
         if costs_more:
-            rest += f", and it costs {money},"
+            rest += f" and {money} cost"
         return units.freight_fact(label, abs(price.unserved_volume), f"{rest} than in {against}")
     if costs_more:
         return units.money_fact(label, price.total_change, f", against {against}")

@@ -59,7 +59,7 @@ class GreedyParameters(NonNegative):
 class FairnessParameters(NonNegative):
     """The search for fair shares."""
 
-    most_items: int = 10_000
+    most_items: int = 25_000
     """A larger problem is refused."""
 
     most_groups: int = 200
