@@ -11,8 +11,10 @@ from pathlib import Path
 
 from harness import RAILFLOW, SHARED, run, verdicts
 
-SECONDS, GAP = 120, 0.02
-LEAST, MOST = 6_835_144_676, 6_903_671_340  # the least total is known to lie between these
+SECONDS = 120
+GAP = 0.02
+LEAST = 6_835_144_676
+MOST = 6_903_671_340  # the least total is known to lie between these
 
 
 def main() -> int:
@@ -25,9 +27,11 @@ def main() -> int:
         parser.error(f"the reference data is not at {folder}")
     flags = "--network", folder, "--gap", GAP, "--jobs", arguments.jobs, "--json"
     found = run(*RAILFLOW, "run", folder / "works.csv", *flags)
-    seconds, study = found.seconds, found.result
+    seconds = found.seconds
+    study = found.result
 
-    total, bound = study["objective_total"], study["bound_total"]
+    total = study["objective_total"]
+    bound = study["bound_total"]
     print(f"{len(study['works'])} works, {len(study['periods'])} periods, {seconds:.1f} s")
     print(f"total {total:,.0f}, bound {bound:,.0f}; known: {LEAST:,} to {MOST:,}")
     print(f"{len(study['conflicts'])} conflicts, {study['unsettled_overlaps']} overlaps unsettled")

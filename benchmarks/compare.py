@@ -30,7 +30,8 @@ DEFAULT_LIMIT = 60  # what a peer gets where railflow runs with its default opti
 
 class Comparison:
     def __init__(self, library: Library, options: argparse.Namespace) -> None:
-        self.library, self.options = library, options
+        self.library = library
+        self.options = options
 
     def part(self, name: str) -> None:
         if name in FAMILIES:
@@ -52,13 +53,15 @@ class Comparison:
         table(title, *headings, *self._last_headings(peers))
         for instance in self._chosen(instances):
             found = instance.solve()
-            plan, known = found.result, figure(instance.known) if instance.known else ""
+            plan = found.result
+            known = figure(instance.known) if instance.known else ""
             proof = figure(plan["cost_gap"], ".3%"), figure(plan["possible_saving"])
             cells = found, known, *proof, plan["stopped"], figure(found.megabytes)
             row(instance.name, *cells, *self._last_cells(instance, found, peers))
 
     def public(self, family: str) -> None:
-        peers, excesses = self.options.peer, []
+        peers = self.options.peer
+        excesses = []
         headings = "railflow", "Known", "Over it", "Tons dropped", "Gap", "Stopped"
         table(f"{family}, {FAMILIES[family]} s", *headings, *self._last_headings(peers))
         for instance in self._chosen(self.library.public(family)):
@@ -95,7 +98,8 @@ class Comparison:
             return "failed"  # as on columns that it does not know
 
     def _peer(self, name: str, instance: Instance) -> Run | str:
-        seconds, model = instance.limit or DEFAULT_LIMIT, self.library.scratch / "model.npz"
+        seconds = instance.limit or DEFAULT_LIMIT
+        model = self.library.scratch / "model.npz"
         command = [sys.executable, HERE / "rivals.py", name, instance.network]
         command += ["--seconds", seconds, "--model", model]
         if instance.task[0] == "run":

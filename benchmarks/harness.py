@@ -52,7 +52,8 @@ def peak_megabytes(who: int = resource.RUSAGE_SELF) -> float:
 
 
 def _launch(command: list[str], output: Path, patience: float) -> tuple[float, float]:
-    ended, samples = threading.Event(), [0.0]
+    ended = threading.Event()
+    samples = [0.0]
 
     def keep_watch() -> None:
         while not ended.wait(0.25):

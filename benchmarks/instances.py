@@ -105,7 +105,8 @@ class Library:
     ) -> German:
         network = self.folder / f"germany-{shipments}-{seed}"
         known = _best_known().get((shipments, scenario)) if seed == 1 else None
-        task, size = ("run", network / f"{scenario}.toml"), {"shipments": shipments, "seed": seed}
+        task = ("run", network / f"{scenario}.toml")
+        size = {"shipments": shipments, "seed": seed}
         return German(scenario, network, task, limit, known, scratch=self.scratch, **size)
 
     def public(self, family: str) -> list[Public]:
@@ -125,7 +126,8 @@ class Library:
         ]
 
     def examples(self) -> list[Instance]:
-        coal, swiss = HERE.parent / "networks/north-china-coal", SHARED / "data/switzerland"
+        coal = HERE.parent / "networks/north-china-coal"
+        swiss = SHARED / "data/switzerland"
         tasks = {
             "coal, spring-maintenance": (coal, ("run", coal / "spring-maintenance.toml")),
             "coal, several-changes": (coal, ("run", coal / "several-changes.toml")),

@@ -41,7 +41,8 @@ def as_german_csv(folder: Path, scratch: Path) -> Path:
 def as_workbook(folder: Path, scratch: Path) -> Path:
     book = openpyxl.Workbook(write_only=True)
     for name in TABLES:
-        frame, sheet = read(folder, name), book.create_sheet(name)
+        frame = read(folder, name)
+        sheet = book.create_sheet(name)
         for cells in (frame.columns, *frame.itertuples(index=False)):
             sheet.append([None if pd.isna(value) else value for value in cells])
     book.save(scratch / "network.xlsx")

@@ -22,11 +22,14 @@ def knapsack(path: str, seconds: float) -> float:
 def arc_flow(path: str, seconds: float) -> float | None:
     from ortools.sat.python import cp_model
 
-    saved, model = dict(np.load(path)), cp_model.CpModel()
-    proto, cost = model.proto, saved["cost"]
+    saved = dict(np.load(path))
+    model = cp_model.CpModel()
+    proto = model.proto
+    cost = saved["cost"]
     for _ in cost:
         proto.variables.add().domain.extend((0, 1))
-    variables, factors = saved["indices"].tolist(), saved["data"].astype(int).tolist()
+    variables = saved["indices"].tolist()
+    factors = saved["data"].astype(int).tolist()
     limits = np.column_stack([saved["low"], saved["high"]]).astype(int).tolist()
     for (first, last), domain in zip(pairwise(saved["starts"].tolist()), limits, strict=True):
         row = proto.constraints.add().linear

@@ -23,14 +23,17 @@ def main() -> None:
     parser.add_argument("scenario")
     parser.add_argument("--time-limit", type=float, default=30)
     arguments = parser.parse_args()
-    network, scenario = railflow.load(arguments.network), railflow.load_scenario(arguments.scenario)
+    network = railflow.load(arguments.network)
+    scenario = railflow.load_scenario(arguments.scenario)
     plan = railflow.divert(network, scenario, time_limit=arguments.time_limit)
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as driver:
-        path, seconds = Path(folder, "plan.html"), []
+        path = Path(folder, "plan.html")
+        seconds = []
         railflow.write_report(plan, path)
         browser = driver.chromium.launch(executable_path=shutil.which("chromium"))
         for _ in range(5):
-            page, start = browser.new_page(), time.perf_counter()
+            page = browser.new_page()
+            start = time.perf_counter()
             page.goto(path.as_uri())
             page.evaluate(DRAWN)
             seconds.append(time.perf_counter() - start)

@@ -21,14 +21,17 @@ from railflow.routing.skeleton import Skeleton
 
 LIMITS = {"axle_load": [16, 18, 20, 22.5, 25], "train_length": [450, 550, 600, 700, 740]}
 LIMIT_SHARES = [0.01, 0.02, 0.03, 0.04, 0.9]  # of the lines between junctions
-YARDS, YARD_MARGIN = 50, 1.3
+YARDS = 50
+YARD_MARGIN = 1.3
 SWISS = {"closure": ([], 2_981_120.808), "maintenance": (["--cut", "50%"], 786_167.328)}
 
 
 class Benchmark:
     def __init__(self, library: Library, repeats: int, release: str | None) -> None:
-        self.library, self.scratch = library, library.scratch
-        self.repeats, self.release = repeats, release
+        self.library = library
+        self.scratch = library.scratch
+        self.repeats = repeats
+        self.release = release
 
     def switzerland(self) -> None:
         folder = SHARED / "data/switzerland"
@@ -100,7 +103,8 @@ class Benchmark:
 
     def plan(self, network: Path, *arguments: object) -> Run:
         """A plan that has passed `railflow verify`."""
-        found, stored = self.timed(*arguments, "--network", network), self.scratch / "plan.json"
+        found = self.timed(*arguments, "--network", network)
+        stored = self.scratch / "plan.json"
         stored.write_text(json.dumps(found.result))
         run(*RAILFLOW, "verify", stored, "--network", network)
         return found
@@ -108,7 +112,8 @@ class Benchmark:
 
 def with_limits_and_yards(network: railflow.Network) -> railflow.Network:
     """Some lines get lower limits, and each shipment a figure that its route of today allows."""
-    random, track = np.random.default_rng(1), network.track
+    random = np.random.default_rng(1)
+    track = network.track
     lines = Skeleton.around(track, np.empty(0, int), Routes.empty(0)).sections
     for name, values in LIMITS.items():
         level = np.full(len(track.links), len(values) - 1)

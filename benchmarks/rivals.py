@@ -45,12 +45,17 @@ class Freight:
         free = np.ones(len(network.volume), bool)
         if scenario:
             task = prepare(network, railflow.load_scenario(scenario), Options())
-            network, free = task.change.network, task.movable
-        track, costs = network.track, Costs.of(network, "generalized")
-        self.origin, self.destination = network.origin[free], network.destination[free]
-        self.volume, self.draw = network.volume[free], network.draw[free]
+            network = task.change.network
+            free = task.movable
+        track = network.track
+        costs = Costs.of(network, "generalized")
+        self.origin = network.origin[free]
+        self.destination = network.destination[free]
+        self.volume = network.volume[free]
+        self.draw = network.draw[free]
         self.rates = costs.rates.take(free)
-        self.rate, self.kind = costs.rates[Term.HAUL][free], network.admission.kind[free]
+        self.rate = costs.rates[Term.HAUL][free]
+        self.kind = network.admission.kind[free]
         self.unserved = np.where(costs.firm, costs.nominal, costs.unserved)[free]
         self.todays_cost = float(costs.haul(network)[free] @ self.volume)
 
@@ -67,7 +72,8 @@ class Freight:
         """Today's route, and NetworkX's five shortest for the heaviest while time lasts."""
         import networkx as nx
 
-        graph, graphs = self.graph, [nx.DiGraph() for _ in self.usable]
+        graph = self.graph
+        graphs = [nx.DiGraph() for _ in self.usable]
         for each, usable in zip(graphs, self.usable, strict=True):
             for section in np.flatnonzero(usable).tolist():
                 # A node within each section keeps parallel ones apart.
@@ -89,16 +95,19 @@ class Freight:
             except (nx.NetworkXNoPath, nx.NodeNotFound):
                 continue
         passes = Routes.from_lists(routes).matrix(len(graph))
-        owner, count = np.array(owners, int), len(self.volume)
+        owner = np.array(owners, int)
+        count = len(self.volume)
         everyone = np.append(owner, np.arange(count))
         choose = sparse.csr_array((np.ones(len(everyone)), (everyone, np.arange(len(everyone)))))
         return self._model(owner, passes, choose, np.ones(count))
 
     def arc_flow(self) -> Model:
         """A binary for each shipment and section, and one that drops the shipment."""
-        graph, stations = self.graph, len(self.graph.track.stations)
+        graph = self.graph
+        stations = len(self.graph.track.stations)
         owner, section = np.nonzero(self.usable[self.kind])
-        flows, everyone = len(owner), np.append(owner, np.arange(len(self.volume)))
+        flows = len(owner)
+        everyone = np.append(owner, np.arange(len(self.volume)))
         tails = everyone * stations + np.append(graph.ends.tail[section], self.origin)
         heads = everyone * stations + np.append(graph.ends.head[section], self.destination)
         rows = np.unique(np.append(tails, heads), return_inverse=True)[1]
@@ -116,7 +125,8 @@ class Freight:
         cost = np.append(haul * self.volume[owner], self.unserved * self.volume)
         use = (sparse.diags_array(self.draw[owner]) @ passes @ self.draws).T.tocsr()
         use.resize(len(self.room), len(cost))
-        low, high = np.append(sums, np.zeros(len(self.room))), np.append(sums, self.room)
+        low = np.append(sums, np.zeros(len(self.room)))
+        high = np.append(sums, self.room)
         return Model(cost, sparse.vstack([equations, use], "csr"), low, high, -self.todays_cost)
 
 
