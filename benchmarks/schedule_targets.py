@@ -3,7 +3,8 @@
     python benchmarks/schedule_targets.py [outages] [swiss] [--time-limit 300] [--jobs 2]
 
 The outages must come within 2% of their least loss, and the Swiss works, each free to slip by 60
-days, must give a saving. Both must be on time, and under 2 GB with all their workers.
+days, must give a saving and a bound within 10%.
+Both must be on time, and under 2 GB with all their workers.
 """
 
 import argparse
@@ -53,6 +54,7 @@ def main() -> int:
         if case == "outages":
             checks["within 2% of the least loss"] = total <= 1.02 * LEAST_LOSS
         else:
+            checks["bound within 10%"] = study["gap"] <= 0.1
             checks["bound not above a known plan"] = bound <= SWISS_MOST
         all_met &= verdicts(checks)
     return int(not all_met)

@@ -64,15 +64,20 @@ def run(
     make: Callable[..., Any]
     arguments = asked["options"] | {"jobs": jobs, "scheduler": scheduler}
     if len(scenarios) == 1:
-        kind, make = "calendar", railflow.calendar
+        kind = "calendar"
+        make = railflow.calendar
         arguments |= {"events": scenarios[0], "conflicts": not no_conflicts}
     else:
-        kind, make = "comparison", railflow.compare
+        kind = "comparison"
+        make = railflow.compare
         arguments |= {"scenarios": scenarios}
     output = asked["output"]
     flags = {"--save": output.save, "--explain": asked["explain"], "--compare": asked["compare"]}
-    for flag in filter(flags.get, flags):
-        raise InputError(f"a {kind} has many plans, and {flag} needs one. Run one without dates.")
+    for flag, is_given in flags.items():
+        if is_given:
+            raise InputError(
+                f"a {kind} has many plans, and {flag} needs one. Run one without dates."
+            )
     study = run_study(kind, make, network, output, arguments, [each.source for each in scenarios])
     if asked["require_all"]:
         _exit_if_unserved(study)
@@ -98,7 +103,8 @@ def schedule(
     """Choose the dates of works so that they do the least harm.
 
     Works with days, earliest and latest are moved within their windows, crews and `after`.
-    --time-limit is for the whole search, and --out also writes the dated works.csv.
+    --time-limit is for the whole search, and --out also writes the dated works.csv. Ctrl-C
+    gives the best dates so far.
     """
     from railflow.scheduling.schedule import schedule
 

@@ -15,9 +15,10 @@ from railflow.studies.study import Study
 
 WORKS_A_CHART = 30  # so that each fits a screen or a sheet of paper, with its dates
 _IMPACTS = {"major": PURPLE, "high": ORANGE, "medium": PALE_ORANGE, "minor": BLUE, "": SLATE}
-_MEANINGS = {colour: f"{name.title()} impact" for name, colour in _IMPACTS.items()}
+_MEANINGS = {colour: f"{name.title()} impact (indicative)" for name, colour in _IMPACTS.items()}
 _MEANINGS |= {SLATE: "No class of impact", GREY: "Window"}
-_CLASH, _APART = INK, GREY
+_CLASH = INK
+_APART = GREY
 
 Row = dict[Any, Any]  # of one of the study's tables
 
@@ -31,7 +32,9 @@ def calendar_charts(study: Study, units: Units) -> list[Chart]:
     steps = _steps(study.table.dropna(subset="total_change"))
     curves = [] if steps.empty else outcome_curves(empty, units, steps["day"].tolist(), steps)
     conflicts = study.tables["conflicts"].to_dict("records")
-    return [*curves, *_clashes(empty, works, conflicts), *_timelines(empty, bars)]
+    # A slide has room for only the first charts, so the clashes follow the chief harm at once.
+    clashes = _clashes(empty, works, conflicts)
+    return [*curves[:1], *clashes, *curves[1:], *_timelines(empty, bars)]
 
 
 def _timelines(empty: Chart, bars: list[Bar]) -> list[Chart]:

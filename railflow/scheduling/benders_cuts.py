@@ -26,13 +26,13 @@ from railflow.model.track import overloaded, tolerance
 from railflow.scheduling.choices import WorkBits
 from railflow.scheduling.parameters import CutParameters
 from railflow.scheduling.priced_routes import PricedRoutes
-from railflow.scheduling.sites import Sites, State
+from railflow.scheduling.sites import SiteState, WorkSites
 from railflow.solver.options import Options
 from railflow.solver.watch import Watch
 
 
 @dataclass(frozen=True, eq=False)
-class Cut:
+class BendersCut:
     """One Benders cut. The shipments that may move under its own set count in every set."""
 
     price_by_row: Array
@@ -55,7 +55,7 @@ class BendersCuts:
 
     def __init__(
         self,
-        sites: Sites,
+        sites: WorkSites,
         costs: Costs,
         options: Options,
         parameters: CutParameters,
@@ -80,9 +80,9 @@ class BendersCuts:
         short_today = overloaded(sites.load, sites.capacity) | (sites.capacity == 0)
         always = self._crossing(short_today) | ~network.running | (options.scope == "network")
         self._always_movable = self._rotations.with_partners(always)
-        self._movable_by_state: dict[State, Array] = {}
+        self._movable_by_state: dict[SiteState, Array] = {}
 
-        self._cuts: list[Cut] = []
+        self._cuts: list[BendersCut] = []
         self.constant = np.empty(0)
         self._terms = np.empty((0, 0))
         gains = self._unpriced_gain_by_shipment
@@ -128,7 +128,9 @@ class BendersCuts:
         if value - self.bounds(works).max() > least_rise:
             self._add(cut)
 
-    def _plain_cut(self, prices: Array, capacity: Array, movable: Array, watch: Watch) -> Cut:
+    def _plain_cut(
+        self, prices: Array, capacity: Array, movable: Array, watch: Watch
+    ) -> BendersCut:
         sites = self._sites
         # The solver leaves out the rows without room, and so gives them no price.
         without_room = capacity - ~movable @ sites.draws <= tolerance(capacity)
@@ -143,7 +145,7 @@ class BendersCuts:
         gains[paying] = self._gains(paying, prices, prices, cheapest)
         return _cut(prices, np.zeros(len(prices)), capacity, gains, movable)
 
-    def _with_surcharges(self, cut: Cut, movable: Array, watch: Watch) -> Cut:
+    def _with_surcharges(self, cut: BendersCut, movable: Array, watch: Watch) -> BendersCut:
         """The cut with oversize lots priced off the rows that its own set leaves too full."""
         sites = self._sites
         prices = cut.price_by_row
@@ -180,32 +182,32 @@ class BendersCuts:
         negligible = np.abs(gains) <= ROUNDING * today
         return np.where(negligible | sites.network.locked[shipments], 0, gains)
 
-    def _value(self, cut: Cut, capacity: Array) -> float:
+    def _value(self, cut: BendersCut, capacity: Array) -> float:
         """Its bound for these capacities, if only its counted shipments may move."""
         paid_today = cut.price_by_row @ self._sites.load
         return paid_today - cut.worth(slice(None), capacity) - cut.counted_gain
 
-    def _rounding(self, cut: Cut) -> float:
+    def _rounding(self, cut: BendersCut) -> float:
         """What the sums behind a bound may be wrong by."""
         sites = self._sites
         of_rows = (cut.price_by_row + cut.surcharge_by_row) @ (sites.load + sites.capacity)
         return ROUNDING * (of_rows + abs(cut.counted_gain) + cut.waiting_gain_by_shipment.sum())
 
-    def _add(self, cut: Cut) -> None:
+    def _add(self, cut: BendersCut) -> None:
         states = self._sites.states[: len(self._terms)]
         self._terms = np.column_stack([self._terms, [self._term(cut, state) for state in states]])
         constant = self._value(cut, self._sites.capacity) - self._rounding(cut)
         self.constant = np.append(self.constant, constant)
         self._cuts.append(cut)
 
-    def _term(self, cut: Cut, state: State) -> float:
+    def _term(self, cut: BendersCut, state: SiteState) -> float:
         """A shipment that several sites let move counts with each, which only lowers the bound."""
         sites = self._sites
         rows = state.site.rows
         lost = cut.worth(rows, sites.capacity[rows]) - cut.worth(rows, sites.capacity_of(state))
         return lost - cut.waiting_gain_by_shipment[self._movable_in(state)].sum()
 
-    def _movable_in(self, state: State) -> Array:
+    def _movable_in(self, state: SiteState) -> Array:
         """The shipments that this state may let move."""
         if state not in self._movable_by_state:
             movable = self._tempted & state.gained
@@ -217,11 +219,15 @@ class BendersCuts:
         return self._sites.draws @ marked_rows > 0
 
 
-def _cut(prices: Array, surcharges: Array, capacity: Array, gains: Array, counted: Array) -> Cut:
-    return Cut(prices, surcharges, capacity, gains[counted].sum(), np.where(counted, 0, gains))
+def _cut(
+    prices: Array, surcharges: Array, capacity: Array, gains: Array, counted: Array
+) -> BendersCut:
+    return BendersCut(
+        prices, surcharges, capacity, gains[counted].sum(), np.where(counted, 0, gains)
+    )
 
 
-def _smallest_lots(sites: Sites, options: Options) -> Array:
+def _smallest_lots(sites: WorkSites, options: Options) -> Array:
     """For each shipment: what its smallest lot draws on a capacity."""
     network = sites.network
     lot = lot_sizes(network, options.lot)

@@ -15,7 +15,7 @@ from railflow.model.routes import Array
 from railflow.scheduling.benders_cuts import BendersCuts
 from railflow.scheduling.choices import Choices, WorkBits, Zone, bits_of, has, members
 from railflow.scheduling.set_index import Record
-from railflow.scheduling.sites import UNTOUCHED, Site
+from railflow.scheduling.sites import UNTOUCHED, WorkSite
 from railflow.scheduling.solved_sets import SolvedSets
 from railflow.scheduling.timeline import Timeline
 from railflow.solver.watch import Watch
@@ -92,6 +92,7 @@ class _TableMaker:
         self._alone = cache(self._look_up_alone)
 
     def table(self, zone: Zone, listed: Listed) -> DayTable:
+        """Each entry gets the highest bound that the cuts, its plan and its works alone give."""
         solved = self.solved
         nominal = solved.nominal
         baseline = solved.baseline
@@ -153,7 +154,7 @@ class _TableMaker:
         return sorted(states, key=lambda of_site: of_site.shape)
 
     def _states_of_site(
-        self, site: Site, sure: WorkBits, listed: Listed, unlisted: WorkBits
+        self, site: WorkSite, sure: WorkBits, listed: Listed, unlisted: WorkBits
     ) -> Array:
         """An array with an axis for each listed work, the first one last, of length 2 or 1.
 

@@ -17,7 +17,8 @@ from railflow.studies.overlaps import TooManyOverlaps
 from railflow.studies.study import Study
 
 SAMPLE_PERIODS = 3  # whose tables are made in advance, to see how long that takes
-MARGIN = 2.5  # on that time, since a calendar also compares the plans of neighbouring periods
+MARGIN = 1.6  # on that time, since other periods may be harder and workers slow each other down
+SERIAL_SHARE = 0.4  # of that time, for what the workers cannot share, such as the output
 FEW_PAIRS = 100  # of overlapping works, which are tested for conflicts whatever the time
 PAIRS_A_PERIOD = 10  # that take as long to look at as one period's tables
 LEAST_SECONDS = 1.0  # for the solves that the test of the pairs needs
@@ -33,7 +34,9 @@ class FinalCalendar:
         seconds_a_period = self._time_a_period()
         starts = search.starts
         stops = starts + search.choices.days
-        self._seconds_for_tables = MARGIN * seconds_a_period * len(np.union1d(starts, stops))
+        periods = len(np.union1d(starts, stops))
+        workers = self._solved.sets.batch.jobs
+        self._seconds_for_tables = periods * seconds_a_period * (MARGIN / workers + SERIAL_SHARE)
         pairs = _overlapping_pairs(starts, stops)
         self._seconds_for_pairs = 0.0
         if pairs > FEW_PAIRS:

@@ -52,7 +52,7 @@ class CutParameters(NonNegative):
 
 
 @dataclass(frozen=True)
-class SearchParameters(NonNegative):
+class MoveParameters(NonNegative):
     """Simulated annealing, and the local search."""
 
     first_sweeps: int = 100
@@ -131,7 +131,7 @@ class BoundParameters(NonNegative):
 
 
 @dataclass(frozen=True)
-class TimeShares(NonNegative):
+class StageShares(NonNegative):
     """Each is a step's share of the time that is left when it begins."""
 
     placing: float = 0.25  # today's routes
@@ -160,9 +160,9 @@ class ScheduleParameters:
 
     solves: SolveParameters = field(default_factory=SolveParameters)
     cuts: CutParameters = field(default_factory=CutParameters)
-    search: SearchParameters = field(default_factory=SearchParameters)
+    search: MoveParameters = field(default_factory=MoveParameters)
     bound: BoundParameters = field(default_factory=BoundParameters)
-    shares: TimeShares = field(default_factory=TimeShares)
+    shares: StageShares = field(default_factory=StageShares)
 
 
 # `schedule` starts from these. Tests and benchmarks replace them to try other values.

@@ -28,7 +28,7 @@ UNTOUCHED = 0  # the number of the state of every site on which no work runs
 
 
 @dataclass(frozen=True, eq=False)
-class Site:
+class WorkSite:
     """Rows, and the works that name them. A work whose rows are not known has a site of none."""
 
     rows: Array
@@ -37,10 +37,10 @@ class Site:
 
 
 @dataclass(frozen=True)
-class State:
+class SiteState:
     """What some of its works make of a site."""
 
-    site: Site
+    site: WorkSite
     whole: tuple[float, ...]  # the capacity of each of its rows, with what other traffic holds
     capacity: tuple[float, ...]  # what freight gets
     short_rows: tuple[int, ...] = ()  # those that are closed or too full: their freight may move
@@ -49,7 +49,7 @@ class State:
     marks: tuple[object, ...] = ()
 
 
-class Sites:
+class WorkSites:
     """The sites of a programme, and the states that have occurred so far, by number.
 
     Attributes
@@ -84,32 +84,31 @@ class Sites:
 
         self.draws = draws(self.network, today.routes, today.draw)
         self.load = self.draws.sum(axis=0)
-        # No plan puts more on a row. With turns, a route may draw on one more than once.
-        passes = len(today.track.links) if today.track.has_turns else 1
-        self._ceiling = self.load + passes * today.draw.sum()
+        # No plan puts more on a row.
+        self._ceiling = self.load + self.network.track.most_draws * today.draw.sum()
         self.capacity = np.minimum(self._draft.capacity, self._ceiling)
 
         rows_by_work = [self._rows_of(today, work) for work in range(len(events))]
         sites = _sites(rows_by_work)
         self.of_work = [[s for s in sites if has(s.works, work)] for work in range(len(events))]
         self.monotone = self._monotone_rows(rows_by_work)
-        self.states = [State(Site(np.empty(0, int), 0), (), ())]
+        self.states = [SiteState(WorkSite(np.empty(0, int), 0), (), ())]
         self.tags: list[ProblemKey] = [0]
-        self._number_by_state: dict[State, int] = {}
-        self._steps: dict[tuple[Site, int, int], int] = {}
+        self._number_by_state: dict[SiteState, int] = {}
+        self._steps: dict[tuple[WorkSite, int, int], int] = {}
 
     def key(self, works: WorkBits) -> ProblemKey:
         """As `problem_key` gives it, except for works on a new line or on a way that one alters."""
         return sum_of_tags(self.tags[state] for state in self.states_of(works))
 
-    def touched_by(self, works: WorkBits) -> list[Site]:
+    def touched_by(self, works: WorkBits) -> list[WorkSite]:
         return [*dict.fromkeys(site for work in members(works) for site in self.of_work[work])]
 
     def states_of(self, works: WorkBits) -> list[int]:
         """The state of each site that these works touch."""
         return [self.state(site, works) for site in self.touched_by(works)]
 
-    def state(self, site: Site, works: WorkBits) -> int:
+    def state(self, site: WorkSite, works: WorkBits) -> int:
         works &= site.works
         if works not in site.state_by_works:
             state = UNTOUCHED
@@ -122,14 +121,14 @@ class Sites:
         """The order in which works must be given to `step`."""
         return in_order_of_effect(self.scenario, members(works))
 
-    def step(self, site: Site, state: int, work: int) -> int:
+    def step(self, site: WorkSite, state: int, work: int) -> int:
         """The state after one more work."""
         if (site, state, work) not in self._steps:
             after = self._after(self._state(site, state), work)
             self._steps[site, state, work] = self._number(after)
         return self._steps[site, state, work]
 
-    def relaxed(self, site: Site, state: int, worst: int) -> int:
+    def relaxed(self, site: WorkSite, state: int, worst: int) -> int:
         """A state's capacities, with all freight free to move that is so in the `worst` state."""
         kept = self._state(site, state)
         other = self._state(site, worst)
@@ -138,7 +137,7 @@ class Sites:
         marks = (*kept.marks, ("relaxed", site.works))
         return self._number(replace(kept, short_rows=short_rows, gained=gained, marks=marks))
 
-    def capacity_of(self, state: State) -> Array:
+    def capacity_of(self, state: SiteState) -> Array:
         return np.minimum(state.capacity, self._ceiling[state.site.rows])
 
     def on_all_rows(self, figures: Array, works: WorkBits) -> Array:
@@ -177,13 +176,14 @@ class Sites:
                 monotone[rows[np.isinf(self._whole[rows])]] = False
         return monotone
 
-    def _state(self, site: Site, number: int) -> State:
+    def _state(self, site: WorkSite, number: int) -> SiteState:
         if number != UNTOUCHED:
             return self.states[number]
         whole = self._whole[site.rows]
-        return State(site, tuple(whole), tuple(self._capacity_without_works[site.rows]))
+        return SiteState(site, tuple(whole), tuple(self._capacity_without_works[site.rows]))
 
-    def _after(self, state: State, work: int) -> State:
+    def _after(self, state: SiteState, work: int) -> SiteState:
+        """Apply one work's event to a state, on a draft that holds only this site's rows."""
         event = self.scenario.events[work]
         rows = state.site.rows
         if not len(rows):  # it may be anywhere, so all freight may move
@@ -203,7 +203,7 @@ class Sites:
             marks += (("refused", work),)
         capacity = draft.capacity[rows]
         short_rows = rows[overloaded(self.load[rows], capacity) | (capacity == 0)]
-        return State(
+        return SiteState(
             state.site,
             whole=tuple(draft.whole[rows]),
             capacity=tuple(capacity),
@@ -212,7 +212,7 @@ class Sites:
             marks=marks,
         )
 
-    def _number(self, state: State) -> int:
+    def _number(self, state: SiteState) -> int:
         if state not in self._number_by_state:
             self._number_by_state[state] = len(self.states)
             self.states.append(state)
@@ -230,16 +230,16 @@ def _applies(draft: CapacityDraft, event: Event) -> bool:
     return True
 
 
-def _sites(rows_by_work: list[Array | None]) -> list[Site]:
+def _sites(rows_by_work: list[Array | None]) -> list[WorkSite]:
     sites = []
     works_by_row: dict[int, WorkBits] = defaultdict(int)
     for work, rows in enumerate(rows_by_work):
         if rows is None or not len(rows):
-            sites.append(Site(np.empty(0, int), 1 << work))
+            sites.append(WorkSite(np.empty(0, int), 1 << work))
             continue
         for row in rows.tolist():
             works_by_row[row] |= 1 << work
     rows_by_works = defaultdict(list)
     for row, works in sorted(works_by_row.items()):
         rows_by_works[works].append(row)
-    return sites + [Site(np.array(rows), works) for works, rows in rows_by_works.items()]
+    return sites + [WorkSite(np.array(rows), works) for works, rows in rows_by_works.items()]

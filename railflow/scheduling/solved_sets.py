@@ -3,6 +3,7 @@
 import logging
 import math
 import time
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -15,7 +16,7 @@ from railflow.scheduling.choices import WorkBits, bits_of, members
 from railflow.scheduling.counting import Total, counted, each_alone
 from railflow.scheduling.parameters import ScheduleParameters
 from railflow.scheduling.set_index import SetIndex
-from railflow.scheduling.sites import Sites
+from railflow.scheduling.sites import WorkSites
 from railflow.solver.options import Options
 from railflow.solver.watch import Watch
 from railflow.studies.answer import Answer, Harm
@@ -59,7 +60,7 @@ class SolvedSets:
         self.parameters = parameters
         self.watch = watch
         self.nominal = batch.nominal
-        self.sites = Sites(batch.today, sets.scenario)
+        self.sites = WorkSites(batch.today, sets.scenario)
         self.key = cache(self.sites.key)
         self.gains = bits_of(sets.background(tuple(range(len(sets.scenario.events)))))
         costs = replace(batch.costs(self.sites.network), nominal=self.nominal)
@@ -126,7 +127,7 @@ class SolvedSets:
     def solve_further(self, days: Days, options: Options) -> bool:
         """Search longer where a plan leaves most in doubt. Did any plan or bound improve?"""
         batch = self.sets.batch
-        doubt_by_set: dict[Works, float] = {}
+        doubt_by_set: dict[Works, float] = defaultdict(float)
         for works, count in days.items():
             for each in (works, *each_alone(works, self.gains), 0):
                 solved = self._solved.get(self.key(each))
@@ -134,8 +135,7 @@ class SolvedSets:
                     proof = self.answer(each).proof
                     # The set itself nearly always counts, and the works alone seldom do.
                     doubt = count * (proof.objective - proof.bound) if each in (works, 0) else 0.0
-                    known = doubt_by_set.get(members(solved.works), 0.0)
-                    doubt_by_set[members(solved.works)] = known + doubt
+                    doubt_by_set[members(solved.works)] += doubt
         waiting = sorted(doubt_by_set, key=doubt_by_set.__getitem__, reverse=True)
         known = self.sets.known
         before = {works: (known[works].harm, known[works].least_harm) for works in waiting}

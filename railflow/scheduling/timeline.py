@@ -13,7 +13,7 @@ import numpy as np
 from railflow.model.routes import Array
 from railflow.model.tolerances import NEGLIGIBLE
 from railflow.scheduling.choices import Choices, WorkBits, bits_of
-from railflow.scheduling.sites import Site
+from railflow.scheduling.sites import WorkSite
 from railflow.scheduling.solved_sets import SolvedSets
 from railflow.studies.problem_key import sum_of_tags
 
@@ -117,7 +117,7 @@ class Timeline:
         for place in places.tolist():
             self.sets[place] ^= 1 << work
 
-    def _find_shared_sites(self, work: int) -> list[Site]:
+    def _find_shared_sites(self, work: int) -> list[WorkSite]:
         """Those on which another work may run at the same time."""
         others = bits_of(self.choices.meeting(work))
         return [site for site in self.solved.sites.of_work[work] if site.works & others]

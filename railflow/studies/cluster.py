@@ -35,8 +35,10 @@ class Cluster(Workers):
         require_extra("cluster", "distributed", needed_by="a scheduler")
         from distributed import Client
 
-        self.address, self.slots = address, 1
-        self._staffed, self._call = time.monotonic(), _portable_call()
+        self.address = address
+        self.slots = 1
+        self._staffed = time.monotonic()  # when the cluster last had a worker
+        self._call = _portable_call()
         self._stack = ExitStack()
         try:
             self._connect(Client, network)
@@ -45,6 +47,7 @@ class Cluster(Workers):
             raise
 
     def _connect(self, client: Any, network: Network) -> None:
+        """Check that every worker has this railflow, and send them the network."""
         # Dask logs a traceback for each fault that is told in one line here.
         for log in map(logging.getLogger, ("distributed", "distributed.client")):
             self._stack.callback(log.setLevel, log.level)
@@ -110,7 +113,8 @@ class Cluster(Workers):
             raise self._gone() from None
         if threads:
             # Twice the threads, so that none waits for the next job to arrive.
-            self.slots, self._staffed = 2 * sum(threads.values()), time.monotonic()
+            self.slots = 2 * sum(threads.values())
+            self._staffed = time.monotonic()
 
     def close(self) -> None:
         with suppress(Exception):  # a scheduler that has died takes no leave

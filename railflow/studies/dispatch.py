@@ -20,7 +20,7 @@ DIED = (
 )
 
 
-class Order(NamedTuple):
+class Ticket(NamedTuple):
     """A job, and its position among those of its round."""
 
     position: int
@@ -38,21 +38,21 @@ class Dispatcher:
 
     def answers(
         self, jobs: Sequence[Job], time_left: Callable[[], float], must_stop: Callable[[], bool]
-    ) -> Iterator[tuple[Order, Answer]]:
+    ) -> Iterator[tuple[Ticket, Answer]]:
         """Run one round, and yield each job as it was sent, with its answer, when it finishes.
 
         The jobs share the time that is left. Once `must_stop` says so, the others get no answer.
         """
-        waiting = deque(Order(position, job) for position, job in enumerate(jobs))
+        waiting = deque(Ticket(position, job) for position, job in enumerate(jobs))
         while waiting and not must_stop():
             self._staff(len(waiting), must_stop)
-            suspects: list[Order] = []
+            suspects: list[Ticket] = []
             yield from self._until_broken(waiting, suspects, time_left, must_stop)
             # A dead worker takes the whole pool with it. Alone, only the culprit does so again.
             for suspect in suspects:
                 self.close()
                 self._workers = Processes(self._today, 1)
-                culprits: list[Order] = []
+                culprits: list[Ticket] = []
                 yield from self._until_broken(deque([suspect]), culprits, time_left, must_stop)
                 if culprits:
                     yield suspect, Answer.failed(DIED)
@@ -79,15 +79,15 @@ class Dispatcher:
 
     def _until_broken(
         self,
-        waiting: deque[Order],
-        suspects: list[Order],
+        waiting: deque[Ticket],
+        suspects: list[Ticket],
         time_left: Callable[[], float],
         must_stop: Callable[[], bool],
-    ) -> Iterator[tuple[Order, Answer]]:
+    ) -> Iterator[tuple[Ticket, Answer]]:
         """Work off the waiting jobs. If the workers break, those under way become suspects."""
         workers = self._workers
         assert workers
-        running: dict[Future[Answer], Order] = {}
+        running: dict[Future[Answer], Ticket] = {}
         while running or (waiting and not suspects):
             if must_stop():
                 self.close()
@@ -95,17 +95,17 @@ class Dispatcher:
             while waiting and not suspects and len(running) < workers.slots:
                 turns = math.ceil(len(waiting) / workers.slots)
                 position, job = waiting.popleft()
-                order = Order(position, replace(job, share=min(job.share, time_left() / turns)))
+                ticket = Ticket(position, replace(job, share=min(job.share, time_left() / turns)))
                 try:
-                    running[workers.submit(order.job)] = order
+                    running[workers.submit(ticket.job)] = ticket
                 except BrokenExecutor:
-                    suspects.append(order)
+                    suspects.append(ticket)
             finished = wait(running, PARAMETERS.poll_seconds, FIRST_COMPLETED).done
             if not finished:
                 workers.check()
             for future in finished:
-                order = running.pop(future)
+                ticket = running.pop(future)
                 if isinstance(future.exception(), BrokenExecutor):
-                    suspects.append(order)
+                    suspects.append(ticket)
                 else:
-                    yield order, future.result()
+                    yield ticket, future.result()

@@ -1,4 +1,8 @@
-"""Groups of works whose freight cannot make room for each other."""
+"""Groups of works whose freight cannot meet, found by the network's biconnected components.
+
+Such groups can be solved apart, and a calendar then needs a solve for each group and not for each
+combination of groups.
+"""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -33,7 +37,8 @@ class Blocks:
     """
 
     def __init__(self, network: Network) -> None:
-        self.network, track = network, network.track
+        self.network = network
+        track = network.track
         ends = [*zip(track.tail.tolist(), track.head.tolist(), strict=True)]
         block: dict[frozenset[int], int] = {}
         for number, edges in enumerate(nx.biconnected_component_edges(nx.Graph(ends))):
@@ -67,7 +72,8 @@ class Blocks:
         return groups
 
     def _freight(self, rows: Rows) -> Freight:
-        network, track = self.network, self.network.track
+        network = self.network
+        track = network.track
         marked = np.isin(np.arange(len(track.capacity)), [*rows])
         shipments = np.flatnonzero(
             self._rotations.with_partners(track.crossing(network.routes, marked))

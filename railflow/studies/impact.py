@@ -1,8 +1,11 @@
-"""What each of the works does to the traffic of its line, and its class of impact."""
+"""What each of the works does to the traffic of its line, and its class of impact.
+
+The class is indicative, since it counts only the freight in the network.
+"""
 
 import math
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from railflow.events.scenario import Scenario
@@ -10,7 +13,14 @@ from railflow.studies.periods import Period, Works, spans_of
 from railflow.studies.worksets import WorkSets
 from railflow.wording import tidy
 
-SHARES = "diverted_share", "cancelled_share", "affected_share"
+
+class Impact(NamedTuple):
+    """Today's freight on the line of a work, and what the plan for that work alone does to it."""
+
+    traffic: float = math.nan
+    diverted_share: float = math.nan
+    cancelled_share: float = math.nan
+    affected_share: float = math.nan
 
 
 def impact_class(days: int, share: float) -> str:
@@ -39,25 +49,36 @@ def works_alone(sets: WorkSets, periods: list[Period]) -> dict[int, Works]:
 
 
 def works_table(sets: WorkSets, scenario: Scenario, alone: dict[int, Works]) -> pd.DataFrame:
-    unit, rows = sets.batch.today.settings.capacity_unit, []
+    """A row for each event. Gains and new lines have no traffic, shares or class."""
+    unit = sets.batch.today.settings.capacity_unit
+    rows = []
     for work, span in enumerate(spans_of(scenario)):
-        traffic, *shares = _shares(sets, work, alone[work]) if work in alone else [math.nan] * 4
+        impact = _impact(sets, work, alone[work]) if work in alone else Impact()
         rows.append(
-            {"event": work + 1, "name": scenario.label(work + 1), **span.dates, "days": span.days}
-            | {"text": scenario.events[work].describe(unit), "traffic": traffic}
-            | dict(zip(SHARES, shares, strict=True))
-            | {"impact": impact_class(span.days, shares[-1])}
+            {
+                "event": work + 1,
+                "name": scenario.label(work + 1),
+                **span.dates,
+                "days": span.days,
+                "text": scenario.events[work].describe(unit),
+                **impact._asdict(),
+                "impact": impact_class(span.days, impact.affected_share),
+            }
         )
     return pd.DataFrame(rows)
 
 
-def _shares(sets: WorkSets, work: int, alone: Works) -> list[float]:
-    """Today's traffic on its line, and the shares of that which its plan moves and cuts off."""
-    today, answer = sets.batch.today, sets.known[alone]
-    on_line = sets.crossing(sets.rows(work, alone), alone)
-    traffic, parts = today.draw[on_line].sum(), answer.shares[on_line[answer.shares["position"]]]
+def _impact(sets: WorkSets, work: int, alone: Works) -> Impact:
+    today = sets.batch.today
+    answer = sets.known[alone]
+    on_its_line = sets.crossing(sets.rows(work, alone), alone)
+    traffic = today.draw[on_its_line].sum()
     if answer.error:
-        return [tidy(traffic), *[math.nan] * 3]
-    a_ton = (today.draw / today.volume)[parts["position"]] / (traffic or np.inf)
-    moved, cut_off = parts["moved_volume"] @ a_ton, parts["cut_off_volume"] @ a_ton
-    return [*map(tidy, (traffic, moved, cut_off, moved + cut_off))]
+        return Impact(tidy(traffic))
+    if not traffic:
+        return Impact(0.0, 0.0, 0.0, 0.0)
+    parts = answer.shares[on_its_line[answer.shares["position"]]]
+    share_a_ton = (today.draw / today.volume)[parts["position"]] / traffic
+    diverted = parts["moved_volume"] @ share_a_ton
+    cancelled = parts["cut_off_volume"] @ share_a_ton
+    return Impact(tidy(traffic), tidy(diverted), tidy(cancelled), tidy(diverted + cancelled))

@@ -18,8 +18,15 @@ from railflow.wording import tidy
 
 MOST_EVENTS = 5000
 TOTALLED = (
-    *("cost_change", "unserved_cost_change", "total_change", "unserved_volume", "cut_off_volume"),
-    *("firm_cut_off_volume", "objective", "bound", "possible_saving"),
+    "cost_change",
+    "unserved_cost_change",
+    "total_change",
+    "unserved_volume",
+    "cut_off_volume",
+    "firm_cut_off_volume",
+    "objective",
+    "bound",
+    "possible_saving",
 )
 Works = tuple[int, ...]  # positions among a scenario's events, in order
 

@@ -14,8 +14,12 @@ from railflow.solver.solve import Routing
 
 NOTHING = Routing(np.empty(0, int), np.empty(0), Routes.empty(0))
 SHOWN = (
-    *("moved_volume", "cut_off_volume", "firm_cut_off_volume"),
-    *("cost_change", "unserved_cost_change", "total_change"),
+    "moved_volume",
+    "cut_off_volume",
+    "firm_cut_off_volume",
+    "cost_change",
+    "unserved_cost_change",
+    "total_change",
 )
 # `firm` and `money` are what the part adds to the firm tons unserved, and to the objective.
 SHARES = np.dtype(

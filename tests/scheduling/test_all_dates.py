@@ -21,7 +21,7 @@ def check(seed, *, proven=True):
         with pytest.raises(railflow.InputError, match="cannot be met"):
             schedule(network, works, jobs=1, **options)
         return
-    study = schedule(network, works, jobs=1, conflicts=False, **options)
+    study = schedule(network, works, jobs=1, conflicts=False, time_limit=3000, **options)
     figures = study.figures
     starts = tuple(
         (date.fromisoformat(each) - DAY_ZERO).days for each in study.tables["works"].start
@@ -50,7 +50,7 @@ def test_the_bound_holds_where_it_rests_on_prices_and_short_tables(seed, monkeyp
     hampered = parameters.ScheduleParameters(
         bound=parameters.BoundParameters(most_listed=1 + seed % 2),
         solves=parameters.SolveParameters(few_sets=0),
-        search=parameters.SearchParameters(most_sweeps=100),
+        search=parameters.MoveParameters(most_sweeps=100),
     )
     monkeypatch.setattr(parameters, "DEFAULTS", hampered)
     check(seed, proven=False)

@@ -145,3 +145,20 @@ def test_the_chosen_dates_are_written_for_run(cli, tmp_path):
     assert again == found["objective_total"] == found["saving"] == earliest / 2 == 3 * 900
     refused = cli("schedule", tmp_path / "works.csv", *flags, "--out", tmp_path)
     assert refused.exit_code == 2 and "is the input" in refused.stderr
+
+
+def test_the_users_own_columns_are_written_back_beside_the_dates(cli, tmp_path):
+    railflow.save(triangle(), tmp_path / "net")
+    (tmp_path / "works.csv").write_text(
+        "ID,name,link,cut,days,earliest,latest,Firm,Order no\n"
+        "007,X,A-B,50%,3,2027-03-01,2027-03-20,Müller,0815\n"
+        "8,nowhere,,50%,3,2027-03-01,2027-03-20,left out,1\n"
+        "9,Y,A-B,25%,3,2027-03-10,2027-03-20,,NA\n",
+        "utf-8",
+    )
+    flags = "--network", tmp_path / "net", "--jobs", 1, "--skip-unusable"
+    assert cli("schedule", tmp_path / "works.csv", *flags, "--out", tmp_path / "o").exit_code == 0
+    written = pd.read_csv(tmp_path / "o" / "works.csv", dtype=str, keep_default_na=False)
+    own = written[["name", "ID", "Firm", "Order no"]].values.tolist()
+    assert own == [["X", "007", "Müller", "0815"], ["Y", "9", "", "NA"]]
+    assert cli("run", tmp_path / "o" / "works.csv", *flags).exit_code == 0
