@@ -1,5 +1,6 @@
 """Delay, reversals and CO₂ as headlines and as columns."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -74,7 +75,8 @@ def _co2(units: Units, totals: Mapping[str, float], *, all_stated: bool) -> Fact
 
 def _tons(amount: float, *, signed: bool = False) -> str:
     """Three digits, since factors for CO₂ are rough."""
-    return f"{rounded(float(f'{amount:.3g}'), signed=signed)} t"
+    text = rounded(float(f"{amount:.3g}"), signed=signed)
+    return re.sub(r"(\.\d)0$", r"\1", text) + " t"
 
 
 def journey_sum_columns(units: Units, sums: pd.DataFrame) -> list[Column]:

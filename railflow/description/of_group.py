@@ -96,10 +96,13 @@ def _of_calendar(study: Study) -> _Public:
             spans.append((first, last))
         day_before = last
     unplanned = periods[~planned]
+    first_day = periods["start"].iloc[0]
+    last_day = periods["end"].iloc[-1]
+    days = count(int(periods["days"][planned].sum()), "day")
     return _Public(
         "Works calendar",
         Units.of(study.network.settings, dated=True),
-        [f"From {periods['start'].iloc[0]} to {periods['end'].iloc[-1]}"],
+        [f"From {first_day} to {last_day}. The headlines are for the {days} with works."],
         works=_works(study),
         periods=periods["days"][planned] / study.network.settings.period_days,
         spans=spans,

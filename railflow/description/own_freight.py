@@ -33,12 +33,17 @@ def own_freight(
     unserved = unserved.assign(reason=_discreet_reasons(today, values, unserved))
     # What these say of room that is lacking comes from the loads of all.
     unserved = unserved.drop(columns=["shortfalls", "full_links", "full_stations"])
+    # The column itself would say the same in every row.
+    other_columns = tuple(
+        each for each in today.columns_read if (each.table, each.header) != ("shipments", column)
+    )
     moves_of = moves.groupby(moves["shipment"].map(value_of).to_numpy()).indices
     unserved_of = unserved.groupby(unserved["shipment"].map(value_of).to_numpy()).indices
     for value, rows in sorted(pd.Series(values).groupby(values).indices.items()):
         own_moves = moves.iloc[moves_of.get(value, [])]
         own_unserved = unserved.iloc[unserved_of.get(value, [])]
-        yield OwnFreight(value, with_only(today, rows), own_moves, own_unserved)
+        own_today = replace(with_only(today, rows), columns_read=other_columns)
+        yield OwnFreight(value, own_today, own_moves, own_unserved)
 
 
 def with_only(network: Network, rows: Array) -> Network:

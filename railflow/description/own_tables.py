@@ -80,11 +80,12 @@ def _rerouted(moves: pd.DataFrame, names: Names, units: Units) -> Table:
     moves = _in_runs(moves, moves["new_links"].map(repr))
     group, detours = group_listed_moves(moves)
     delays = (moves["new_hours"] - moves["old_hours"]).tolist()
+    extra_time = ["" if np.isnan(delay) else duration(delay) for delay in delays]
     columns = [
         *_leading_columns(moves, names, units),
         Column("New route", detour_texts(names, detours)[group], main=True),
         *unless_blank(
-            Column("Extra time", ["" if np.isnan(each) else duration(each) for each in delays]),
+            Column("Extra time", extra_time, depth=Depth.SHEET),
             Column("Reverses at", reversal_texts(names, moves["new_reversals"])),
         ),
         units.money_column("Cost change", moves["total_change"]),

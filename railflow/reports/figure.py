@@ -83,8 +83,9 @@ def _new_figure(height: float) -> Figure:
 
 
 def _in_slides(charts: list[Chart]) -> list[list[Chart]]:
+    """In their order, but that the details which the terminal leaves out come last."""
     slides: list[list[Chart]] = [[]]
-    for chart in charts:
+    for chart in sorted(charts, key=lambda chart: not chart.on_screen):
         if slides[-1] and sum(map(chart_height, [*slides[-1], chart])) > MOST_CHARTS_HEIGHT:
             slides.append([])
         slides[-1].append(chart)

@@ -46,7 +46,7 @@ def test_the_headline_has_delay_and_co2_with_lost_freight_apart(plan):
     assert said["Delay"] == "+2 h 8 min on average for rerouted freight, and +4 h at worst"
     assert said["Reversals"].startswith("+3 a day")
     assert said["CO₂"] == (
-        "+7.60 t a day from diversions. The lost freight would emit 20 t a day by road"
+        "+7.6 t a day from diversions. The lost freight would emit 20 t a day by road"
     )
     figures = {"mean_delay_hours": 2.125, "worst_delay_hours": 4, "extra_reversals": 3}
     assert plan.journeys == figures | {"co2_change": 7.6, "co2_by_road": 20}
