@@ -25,6 +25,7 @@ nav:
       - works.md
   - Results:
       - outputs.md
+      - json.md
       - sharing.md
       - ranking.md
       - studies.md
