@@ -7,6 +7,7 @@
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -88,6 +89,10 @@ def solve(
     problem = Problem(network, shipments, costs, options, obligations)
     building = (time_before - watch.left) / (watch.left or 1)
     solver = _Solver(network, shipments, problem, options, watch)
+    takes_a_while = len(problem) > problem.parameters.greedy.least_batch
+    if takes_a_while and not options.fair and not problem.obligations.must_run.any():
+        sketch = partial(_sketch, network, shipments, costs, options, watch, obligations)
+        watch.report("greedy", solution=sketch)
     with watch.share(1 - min(building, problem.parameters.time_shares.writing)):
         return solver.solve_fairly() if options.fair else solver.solve()
 
@@ -109,6 +114,25 @@ def follow_the_rule(
     return _Solver(network, shipments, problem, options, watch).by_rule()
 
 
+def _sketch(
+    network: Network,
+    shipments: Array,
+    costs: Costs,
+    options: Options,
+    watch: Watch,
+    obligations: Obligations | None,
+) -> Solution:
+    """A rough plan for a caller who wants one at once: the greedy rule in a single batch.
+
+    It has a problem of its own, so that the search ends the same whether or not anybody looked.
+    """
+    options = replace(options, method="greedy")
+    problem = Problem(network, shipments, costs, options, obligations)
+    all_at_once = replace(problem.parameters.greedy, most_batches=1, refusals=1.0)
+    problem.parameters = replace(problem.parameters, greedy=all_at_once)
+    return _Solver(network, shipments, problem, options, watch).sketch()
+
+
 class _Solver:
     """Runs the searches on a problem, and puts their choices in the terms of the network."""
 
@@ -128,9 +152,15 @@ class _Solver:
 
     def by_rule(self) -> Routing | None:
         """Without the bounds, which take longer than the rule."""
-        start = self._first_choice()
-        search = LexicographicSearch(self.problem, start, self.options, self.watch, self._report)
+        search = self._before_any_bound()
         return self._routing(search.by_rule) if search.by_rule else None
+
+    def sketch(self) -> Solution:
+        return replace(self._solution(self._before_any_bound(), "searching"), by_rule=None)
+
+    def _before_any_bound(self) -> LexicographicSearch:
+        start = self._first_choice()
+        return LexicographicSearch(self.problem, start, self.options, self.watch, self._report)
 
     def solve_fairly(self) -> Solution:
         problem, watch = self.problem, self.watch

@@ -23,7 +23,8 @@ class Progress:
 
     `objective` and `bound` count dropped firm freight at the nominal cost. For people there are
     the `firm_unserved_volume`, and the `possible_saving` in money. Once there is a plan,
-    `best_plan()` makes the best `Plan` so far. Call it before the callback returns.
+    `best_plan()` makes the best `Plan` so far. Call it before the callback returns. In a large
+    solve the first is a quick sketch, which has no `objective` here, and the next may be worse.
     """
 
     phase: str

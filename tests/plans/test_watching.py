@@ -1,6 +1,7 @@
 """Following a solve from outside: the best plan so far, and ending it early."""
 
 import pytest
+from coast import railway
 
 import railflow
 
@@ -39,3 +40,20 @@ def test_an_exception_from_stop_abandons_the_solve(network):
 
     with pytest.raises(TimeoutError):
         railflow.divert(network, CUT, stop=stop)
+
+
+def test_a_large_solve_offers_a_sketch_at_once_which_does_not_sway_the_search():
+    links = [("A", "B", 10, None), ("A", "C", 10, 20_000), ("C", "B", 10, None)]
+    links += [("A", "D", 20, None), ("D", "B", 20, None)]
+    network = railflow.assign(railway(links, [("A", "B", tons) for tons in range(1, 251)]))
+    sketches = []
+
+    def keep(progress):
+        if progress.best_plan and progress.objective is None:
+            sketches.append(progress.best_plan())
+
+    watched = railflow.divert(network, railflow.Closure("A-B"), progress=keep)
+    (sketch,) = sketches
+    assert sketch.moved_volume == 31_375 and sketch.network.loads["load"][1] <= 20_000
+    assert sketch.bound <= watched.objective == 20_000 * 10 + 11_375 * 30 <= sketch.objective
+    assert watched.to_dict() == railflow.divert(network, railflow.Closure("A-B")).to_dict()

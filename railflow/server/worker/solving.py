@@ -78,9 +78,11 @@ class Job:
 
         watcher = PlanWatcher(self.call, show)
         stop = self.call.should_stop
-        return show(
-            railflow.divert(self.network, scenario, progress=watcher, stop=stop, **self.options)
-        )
+        plan = railflow.divert(self.network, scenario, progress=watcher, stop=stop, **self.options)
+        shown = watcher.shown
+        if plan.interrupted and shown and shown.objective < plan.objective:  # that was the sketch
+            plan = replace(shown, proof=shown.proof.after("interrupted"))
+        return show(plan)
 
     def schedule(self) -> dict[str, Any]:
         study = railflow.schedule(self.network, self.scenario, **self._study_keywords())
@@ -144,6 +146,7 @@ class PlanWatcher:
     def __init__(self, call: Call, show: Callable[[Plan], dict[str, Any]]) -> None:
         self.call = call
         self.show = show
+        self.shown: Plan | None = None
         self.shown_figures: tuple[float | None, ...] = ()
         self.next_time = 0.0
 
@@ -152,7 +155,11 @@ class PlanWatcher:
         started = time.monotonic()
         if progress.best_plan is None or figures == self.shown_figures or started < self.next_time:
             return
-        self.call.tell({"so_far": self.show(progress.best_plan())})
+        plan = progress.best_plan()
+        made = time.monotonic()
         self.shown_figures = figures
+        if self.shown is None or plan.objective <= self.shown.objective:
+            self.shown = plan
+            self.call.tell({"so_far": self.show(plan)})
         finished = time.monotonic()
-        self.next_time = finished + max(LEAST_PAUSE, (finished - started) / SHOWING_SHARE)
+        self.next_time = finished + max(LEAST_PAUSE, (finished - made) / SHOWING_SHARE)
