@@ -91,7 +91,9 @@ class ShareSearch:
         all_parameters = self.problem.parameters
         if to_the_end:
             self.prove(work=None)
-        elif all_parameters.patience.proves or len(self.problem) <= all_parameters.search.few_items:
+        elif (
+            all_parameters.patience.thorough or len(self.problem) <= all_parameters.search.few_items
+        ):
             self.prove(self.parameters.long_proof_work)
         elif self.is_small:
             self.prove(self.parameters.proof_work)
@@ -120,7 +122,7 @@ class ShareSearch:
 
     def improve(self) -> None:
         """Large neighbourhood search, until it stalls."""
-        is_patient = self.is_small or self.problem.parameters.patience.proves
+        is_patient = self.is_small or self.problem.parameters.patience.thorough
         if not is_patient and self.bound >= (1 - self.parameters.near_enough) * self.value:
             return
         stall = self.parameters.improving
