@@ -29,6 +29,8 @@ def with_rotations(outcome: Outcome, reasons: dict[int, Reason]) -> dict[int, Re
 
 
 def _reason(outcome: Outcome, row: int, partners: list[int], reasons: dict[int, Reason]) -> Reason:
+    """A partner's obstacle, if it is proven or the row has none; else the row's own, or neither."""
+
     def is_struck(each: int) -> bool:
         """A member that may only be dropped has lost its room after it left, if at all."""
         may_run = outcome.movable[each] or outcome.network.locked[each]
@@ -58,7 +60,8 @@ def _reason(outcome: Outcome, row: int, partners: list[int], reasons: dict[int, 
 
 
 def _returns(outcome: Outcome, row: int, partner: int) -> bool:
-    origin, destination = outcome.network.origin, outcome.network.destination
+    origin = outcome.network.origin
+    destination = outcome.network.destination
     return bool(origin[row] == destination[partner] and destination[row] == origin[partner])
 
 

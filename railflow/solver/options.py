@@ -54,6 +54,7 @@ class Options:
     fair: str | None = None
 
     def __post_init__(self) -> None:
+        """Check each option, and keep it in one form: a figure as a float, a count as an int."""
         # Whoever states a time limit is willing to wait for it. That is settled here, once, so a
         # copy with another `time_limit` keeps its patience.
         patience = self.patience

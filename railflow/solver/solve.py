@@ -163,7 +163,9 @@ class _Solver:
         return LexicographicSearch(self.problem, start, self.options, self.watch, self._report)
 
     def solve_fairly(self) -> Solution:
-        problem, watch = self.problem, self.watch
+        """The plan without fair shares comes first. If no plan is fairer, it is the result."""
+        problem = self.problem
+        watch = self.watch
         time_shares = problem.parameters.time_shares
         has_groups = problem.group_rows.stop > problem.group_rows.start
         self._check_size()
@@ -187,6 +189,7 @@ class _Solver:
         return solution if self.options.method == "greedy" else replace(solution, by_rule=None)
 
     def _share(self, shares: ShareSearch) -> None:
+        """The greedy rule also steps in where the search found nothing, as when time is up."""
         if shares.proven:
             return
         start = shares.best
@@ -206,6 +209,7 @@ class _Solver:
         self.fairness = replace(self.fairness, gap=gap)
 
     def _check_size(self) -> None:
+        """Refuse what the search for fair shares cannot serve within the default time limit."""
         problem = self.problem
         most = problem.parameters.fairness
         groups = problem.group_rows.stop - problem.group_rows.start

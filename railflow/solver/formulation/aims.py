@@ -37,6 +37,7 @@ class Aims:
     """
 
     def __init__(self, problem: Problem) -> None:
+        """Work out the penalty for dropping a lot under each aim."""
         self._problem = problem
         parameters = problem.parameters.aims
         dearest_haul = self._dearest_haul()

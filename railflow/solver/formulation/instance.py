@@ -81,6 +81,7 @@ class Instance:
         obligations: Obligations,
         options: Options,
     ) -> None:
+        """Merge plain line into sections, and like lots into items."""
         today = network.routes.take(shipments)
         origin = network.origin[shipments]
         destination = network.destination[shipments]

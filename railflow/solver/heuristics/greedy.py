@@ -29,7 +29,9 @@ def cleared(problem: Problem, choice: Choice) -> Choice:
     use = problem.use(choice.columns[order], overfull)
 
     # Plain lists, as each column touches too few rows for arrays to pay.
-    starts, rows, amounts = use.indptr.tolist(), use.indices.tolist(), use.data.tolist()
+    starts = use.indptr.tolist()
+    rows = use.indices.tolist()
+    amounts = use.data.tolist()
     excess_left = excess[overfull].tolist()
     still_overfull = set(range(len(overfull)))
     lots_there = choice.lots[order].tolist()

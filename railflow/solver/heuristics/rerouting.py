@@ -56,12 +56,16 @@ class _FirstFit:
             targets, usable = routes_with_room(problem, sources, targets, self.spare)
             saves = problem.cost[targets] < problem.cost[sources]
             going = usable & (saves | self.forced[problem.columns.item[sources]])
-            sources, targets, lots = sources[going], targets[going], lots[going]
+            sources = sources[going]
+            targets = targets[going]
+            lots = lots[going]
 
             taken = take_what_fits(problem, sources, targets, lots, self.spare, refusals)
             self.shifts.append((sources, targets, taken))
             left = taken < lots
-            sources, targets, lots = sources[left], targets[left], (lots - taken)[left]
+            sources = sources[left]
+            targets = targets[left]
+            lots = (lots - taken)[left]
 
     def result(self) -> Choice:
         if not self.shifts:
@@ -148,7 +152,9 @@ def take_what_fits(
         use = problem.shifts(sources, targets, contested)
         # Plain lists, as each shift touches too few rows for arrays to pay.
         left = usable[contested].tolist()
-        starts, rows, amounts = use.indptr.tolist(), use.indices.tolist(), use.data.tolist()
+        starts = use.indptr.tolist()
+        rows = use.indices.tolist()
+        amounts = use.data.tolist()
         for shift in np.flatnonzero(np.diff(use.indptr)).tolist():
             entries = range(starts[shift], starts[shift + 1])
             wanted = float(lots[shift])
