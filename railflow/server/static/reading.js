@@ -3,11 +3,11 @@ import { byId, element } from "../page/common.js";
 import { Refusal, ask, upload } from "./api.js";
 import { button, counted, dialogHeading, filePicker, folded, hint, noticeList, refill, row } from "./controls.js";
 import { announce, change, desk, known, remember } from "./desk.js";
-import { fileChoices, otherOptions, settingFields, tablePanel } from "./reading_forms.js";
+import { fileChoices, otherOptions, settingFields, tablePanel, unreadTables } from "./reading_forms.js";
 import { withFix } from "./reading_options.js";
 import { showTrouble } from "./solving.js";
 
-const FIXABLE = ["columns", "sheets", "where", "settings", "decimal", "encoding", "snap", "layers", "unit_lengths", "turns"];
+const FIXABLE = ["columns", "sheets", "where", "settings", "decimal", "encoding", "snap", "layers", "unit_lengths", "turns", "reversal_cost"];
 const dialog = byId("reading");
 let opened = null; // the source that is open, and the worker's report on it
 let asking = null; // the AbortController of the attempt that is under way
@@ -30,6 +30,11 @@ export async function openNetwork(source, { review = false } = {}) {
   }
   dialog.ariaBusy = false;
   byId("network-size").textContent = known.network?.size ?? "";
+}
+
+export function readingFixer(source, fix, manner = {}) {
+  if (!FIXABLE.includes(fix.name)) return null;
+  return () => openNetwork({ ...source, reading: withFix(source.reading, fix) }, manner);
 }
 
 async function adopt(source, report) {
@@ -59,10 +64,10 @@ function showWaiting() {
 function showReport(source, report) {
   const { network, faults, notices, tables } = report;
   const reread = (reading) => openNetwork({ ...source, reading }, { review: true });
-  const fixerOf = (fix) => FIXABLE.includes(fix.name) ? () => reread(withFix(source.reading, fix)) : null;
+  const fixerOf = (fix) => readingFixer(source, fix, { review: true });
   const wasOpen = (name) => Boolean(dialog.querySelector(`details[data-name=${name}]`)?.open);
   const section = (name, summary, ...parts) => {
-    const made = folded(summary, wasOpen(name), ...parts);
+    const made = folded(summary, wasOpen(name) || (name === "settings" && Boolean(network?.assumes_cost)), ...parts);
     made.dataset.name = name;
     return made;
   };
@@ -76,6 +81,7 @@ function showReport(source, report) {
     ...(notes.length ? [section("notes", counted(notes.length, "note"), noticeList(notes, "", fixerOf))] : []),
     ...fileChoices(source.reading, report, reread),
     ...tables.map((table) => tablePanel(table, source.reading, reread)),
+    ...unreadTables(tables, source.reading, reread),
     section("settings", known.shelf.controls.settings, ...settingFields(source.reading, network, reread)),
     section("other", "Other ways to read the files", ...otherOptions(source.reading, reread)));
   const scrolled = dialog.querySelector(".dialog-body")?.scrollTop ?? 0;

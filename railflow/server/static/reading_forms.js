@@ -20,9 +20,24 @@ export function fileChoices(reading, { files }, reread) {
   return [row(choice("network"), choice("shipments"))];
 }
 
+function sheetChoice(table, sheets, sheet, reading, reread) {
+  const choose = (value) => reread(withFix(reading, { name: "sheets", key: table, value }));
+  return field(labelOf("sheets"), select(`Sheet of the ${table}`, sheets, sheet, choose));
+}
+
+// A table that was not found may be on one of the workbook's other sheets.
+export function unreadTables(tables, reading, reread) {
+  const sheets = tables[0]?.sheets ?? [];
+  const unread = ["stations", "shipments"].filter((name) => !tables.some(({ table }) => table === name));
+  if (sheets.length < 2) return [];
+  return unread.map((name) => {
+    const title = element("h3", {}, capitalised(name), " ", element("small", {}, "none were found"));
+    return element("div", { className: "table-read" }, row(title, sheetChoice(name, [["", "Choose…"], ...sheets], "", reading, reread)));
+  });
+}
+
 export function tablePanel(table, reading, reread) {
-  const chooseSheet = (value) => reread(withFix(reading, { name: "sheets", key: table.table, value }));
-  const sheet = table.sheets.length > 1 ? [field(labelOf("sheets"), select(`Sheet of the ${table.table}`, table.sheets, table.sheet, chooseSheet))] : [];
+  const sheet = table.sheets.length > 1 ? [sheetChoice(table.table, table.sheets, table.sheet, reading, reread)] : [];
   const heading = row(element("h3", {}, capitalised(table.table), " ", element("small", {}, table.file ?? "")), ...sheet);
   const headings = ["Column", "Some of its values", labelOf("columns"), "Unit", labelOf("where")];
   const head = element("thead", {}, element("tr", {}, ...headings.map((text) => element("th", {}, text))));

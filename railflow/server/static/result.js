@@ -4,6 +4,7 @@ import { headlineEntry } from "../page/facts.js";
 import { button, counted, fixButtons, folded, noticeList, refill } from "./controls.js";
 import { change, desk, known, switchedOn } from "./desk.js";
 import { isBeingRead, showTables } from "./drawer.js";
+import { readingFixer } from "./reading.js";
 import { onResult, optionFixer, planEvents, solve } from "./solving.js";
 import { map } from "./the_map.js";
 
@@ -11,6 +12,8 @@ let shown = null;
 let framed = null; // the place of the network that the camera was set for
 
 export const shownResult = () => shown;
+
+const fixerOf = (fix) => optionFixer(fix) ?? readingFixer(desk.source, fix);
 
 onResult((result, context) => {
   // A better plan does not take away the route or the search that somebody is looking at.
@@ -42,7 +45,7 @@ function show(result, context) {
 
 function headline(fact, fixes) {
   const entry = headlineEntry(fact);
-  entry.querySelector("dd").append(...fixButtons(fixes, optionFixer));
+  entry.querySelector("dd").append(...fixButtons(fixes, fixerOf));
   entry.classList.toggle("how-sure", fact.label === "How sure");
   return entry;
 }
@@ -52,7 +55,7 @@ function noticesOf({ notices }) {
   const warnings = notices.filter(({ warning }) => warning).length;
   const counts = [warnings && counted(warnings, "warning"), notices.length > warnings && counted(notices.length - warnings, "note")];
   const open = warnings > 0 && notices.length <= 3;
-  return [folded(counts.filter(Boolean).join(", "), open, noticeList(notices, "", optionFixer))];
+  return [folded(counts.filter(Boolean).join(", "), open, noticeList(notices, "", fixerOf))];
 }
 
 function nextStep(result) {

@@ -47,7 +47,8 @@ def works_file(workspace: Workspace, call: Call) -> bytes:
     study = workspace.results.get(call.get("result", str)).result
     if not (isinstance(study, Study) and study.kind in ("calendar", "schedule")):
         raise InputError("this result has no works.", code="bad-request")
-    return encoded(works_frame(study.figures["events"], study.network.settings.capacity_unit))
+    unit = study.network.settings.capacity_unit
+    return encoded(works_frame(study.figures["events"], unit, study.scenarios[0].own_cells))
 
 
 def scenario_toml(scenario: Scenario) -> str:

@@ -22,6 +22,7 @@ from railflow.server.worker.workspace import Workspace
 from railflow.wording import inert
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+USUAL_LIMITS = ("axle_load", "train_length", "train_weight", "height")
 PERIODS = ("day", "week", "month", "year")
 UNITS = {  # to choose from, by what a field measures
     "length": ["km", "m", "mi", "ft"],
@@ -35,6 +36,16 @@ def shelf(workspace: Workspace, call: Call) -> dict[str, Any]:
     setup = workspace.setup
     hidden = hidden_from_page(setup.reading)
     reading = {name: value for name, value in setup.reading.items() if name not in hidden}
+    return {
+        "examples": [{"name": name, "about": _about(path)} for name, path in examples().items()],
+        "given": setup.given and {"name": inert(setup.given_as), "reading": reading},
+        "controls": CONTROLS,
+        "fields": _fields(),
+    }
+
+
+def _fields() -> dict[str, list[dict[str, Any]]]:
+    """What a column of each table can be read as."""
     fields = {
         kind.name: [
             {"name": name, "meaning": field.meaning, "units": UNITS.get(field.measure, [])}
@@ -42,12 +53,12 @@ def shelf(workspace: Workspace, call: Call) -> dict[str, Any]:
         ]
         for kind in KINDS
     }
-    return {
-        "examples": [{"name": name, "about": _about(path)} for name, path in examples().items()],
-        "given": setup.given and {"name": inert(setup.given_as), "reading": reading},
-        "controls": CONTROLS,
-        "fields": fields,
-    }
+    for limit in USUAL_LIMITS:
+        on_link = f"max_{limit}"
+        meaning = f"A shipment may use a link only if its {limit} is at most the link's {on_link}"
+        fields["links"].append({"name": on_link, "meaning": meaning, "units": []})
+        fields["shipments"].append({"name": limit, "meaning": meaning, "units": []})
+    return fields
 
 
 def _about(example: Path) -> str:
@@ -105,6 +116,7 @@ def _network_data(network: Network) -> dict[str, Any]:
         "yards": np.flatnonzero(network.track.is_yard).tolist(),
         "groups": [*groups, "origin", "destination"],
         "has_trains": bool(np.isfinite(network.trains).all()),
+        "assumes_cost": network.default_unit_cost,
         "has_lots": "shipments.lot" in network.applied,
         "has_positions": bool(positions.any()),
         "has_turns": network.resolved_turns is not None or settings.turns == "angles",

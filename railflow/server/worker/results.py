@@ -17,6 +17,7 @@ from railflow.events.scenario import Scenario
 from railflow.plans.plan import Plan
 from railflow.plans.today import Today
 from railflow.reports.page_data import map_data, summary_data
+from railflow.server.worker.event_tables import event_tables
 from railflow.server.worker.terms import fixes_of, notice_data
 from railflow.studies.study import Study
 
@@ -85,8 +86,7 @@ class Shown:
         if not isinstance(self.result, Study) or self.kind not in ("calendar", "schedule"):
             return {}
         periods = self.result.table[["start", "end"]].to_dict("records")
-        dated = [event.to_dict() for event in self.result.scenarios[0].events]
-        return {"periods": periods, "dated_events": dated}
+        return {"periods": periods, "dated_events": event_tables(self.result.scenarios[0])}
 
 
 class Results:

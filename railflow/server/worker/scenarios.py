@@ -1,7 +1,5 @@
-"""Events between the page, which holds them as the tables of a scenario file, and the library."""
+"""The questions about events: what each one is and where, and those of a file."""
 
-import re
-from collections.abc import Iterable
 from typing import Any
 
 import railflow
@@ -9,41 +7,17 @@ from railflow.description.event_words import event_text
 from railflow.description.names import Names
 from railflow.errors import InputError
 from railflow.events.apply import apply_events
-from railflow.events.kinds import Event, LinkEvent, NewLine, event_from_dict
+from railflow.events.kinds import Event, LinkEvent, NewLine
 from railflow.events.places import Places
 from railflow.events.scenario import Scenario
 from railflow.formats.archives import confined_to
-from railflow.server.worker.call import Call, keywords, part
+from railflow.server.worker.call import Call, keywords
+from railflow.server.worker.event_tables import event_from, event_tables
 from railflow.server.worker.terms import notice_data
 from railflow.server.worker.workspace import Workspace
 from railflow.wording import capitalised, inert
 
 WORKS_OPTIONS = ("skip_unusable", "columns", "decimal", "encoding", "sheets", "where")
-
-
-def scenario_from(given: Any) -> Scenario:
-    """From the page's `name` and `events`."""
-    if not isinstance(given, dict):
-        raise InputError("a scenario is not a JSON object.", code="bad-request")
-    events = tuple(map(_event_from, part(given, "events", list)))
-    return Scenario(part(given, "name", str), events)
-
-
-def _event_from(table: Any) -> Event:
-    if not isinstance(table, dict):
-        raise InputError("an event is not a JSON object.", code="bad-request")
-    return event_from_dict(table)
-
-
-def file_names(scenarios: Iterable[Scenario]) -> dict[str, Scenario]:
-    """A file name for each scenario that is safe in any shell, and differs from the others."""
-    files: dict[str, Scenario] = {}
-    for number, scenario in enumerate(scenarios, 1):
-        stem = "-".join(re.findall(r"\w+", scenario.name.lower()))[:60] or "scenario"
-        while f"{stem}.toml" in files or stem == "network":
-            stem += f"-{number}"
-        files[f"{stem}.toml"] = scenario
-    return files
 
 
 def describe_events(workspace: Workspace, call: Call) -> dict[str, Any]:
@@ -52,7 +26,7 @@ def describe_events(workspace: Workspace, call: Call) -> dict[str, Any]:
     described = []
     for table in call.get("events", list):
         try:
-            event = _event_from(table)
+            event = event_from(table)
             if isinstance(event, NewLine):  # later events may name it
                 names = Names(apply_events(names.network, Scenario("", (event,))).network)
             described.append(_described(event, names))
@@ -91,6 +65,6 @@ def read_scenario(workspace: Workspace, call: Call) -> dict[str, Any]:
         scenario = railflow.load_scenario(path, network=network, **options)
     return {
         "name": scenario.name,
-        "events": [event.to_dict() for event in scenario.events],
+        "events": event_tables(scenario),
         "notices": [notice_data(notice) for notice in scenario.notices],
     }

@@ -12,8 +12,8 @@ from railflow.events.scenario import Scenario
 from railflow.plans.plan import Plan
 from railflow.server.worker.call import Call, keywords
 from railflow.server.worker.commands import command_line
+from railflow.server.worker.event_tables import file_names, scenario_from
 from railflow.server.worker.results import Shown
-from railflow.server.worker.scenarios import file_names, scenario_from
 from railflow.server.worker.workspace import Workspace
 from railflow.solver.watch import Progress
 from railflow.studies.periods import active_events, periods_of

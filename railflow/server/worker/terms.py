@@ -30,6 +30,8 @@ CONTROLS = {
     "layers": "GIS layers",
     "unit_lengths": "Count each link as 1 km",
     "skip_unusable": "Leave out unusable rows",
+    "cut": "Cut",
+    "gain": "Enlarge",
     "by": "Add up by",
     "explain": "All shipments",
     "report": "Take away",
