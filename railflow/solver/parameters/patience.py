@@ -26,7 +26,7 @@ class Patience(NonNegative):
     lp_precision: float = 5e-5
     """The share of the cost to within which its LP is solved."""
 
-    stall: Stall = Stall(3, 0.05)
+    stall: Stall = Stall(2, 0.05)
     """Ends the turns of the heuristics."""
 
     restart_gap: float = 1e-2
@@ -51,7 +51,7 @@ QUICK = Patience(gap=1e-3, smoothed_gap=1e-3, lp_precision=5e-4, stall=Stall(0, 
 NORMAL = Patience()
 PATIENT = Patience(
     gap=1e-5,
-    stall=Stall(20, 0.005),
+    stall=Stall(15, 0.005),
     restart_gap=1e-3,
     smoothed_gap=1e-5,
     thorough=True,

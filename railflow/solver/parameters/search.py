@@ -49,7 +49,7 @@ class SearchParameters(NonNegative):
     first_polish: Stall = field(default=Stall(2, 0.05))
     """Ends the neighbourhood search that follows the dive."""
 
-    neighbourhood_rounds: int = 2
+    neighbourhood_rounds: int = 3
     """In each later turn of the heuristics."""
 
     items_a_round: int = 15_000
