@@ -18,6 +18,12 @@ def test_a_rare_case(seed):
     check(random_case(seed, without=LATER_FEATURES | SHARING_FEATURES))
 
 
+# Shares among lots that differ in their ninth digit.
+@pytest.mark.parametrize("seed", [445])
+def test_a_rare_case_of_sharing(seed):
+    check(random_case(seed))
+
+
 def test_the_seeds_try_every_feature_and_event():
     cases = [random_case(seed) for seed in SEEDS]
     assert {feature for case in cases for feature in case.features} == set(FEATURES)
