@@ -13,6 +13,7 @@ import json
 import math
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -63,6 +64,7 @@ def tiles(extract: Path, copies: int, folder: Path) -> Path:
 
 
 def measure(path: Path, snap: float | None) -> list[str]:
+    warnings.simplefilter("ignore")
     start = time.process_time()
     network = load(path, snap=snap)
     loaded = time.process_time()

@@ -1,5 +1,6 @@
 """How much of a network hangs together, and where its parts come nearest to each other."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -82,33 +83,49 @@ def _parts(network: Network) -> tuple[Array, Array, Array]:
 
 
 def _sampled(shapes: dict[int, Array]) -> tuple[Array, Array]:
-    """Points at even steps along the links, and the link of each."""
-    along = {
-        link: np.append(0, np.linalg.norm(np.diff(shape, axis=0), axis=1).cumsum())
-        for link, shape in shapes.items()
-    }
-    step = max(sum(each[-1] for each in along.values()) / _SAMPLES, 1.0)
-    samples = []
-    for link, shape in shapes.items():
-        marks = np.linspace(0, along[link][-1], int(along[link][-1] / step) + 2)
-        samples.append(np.column_stack([np.interp(marks, along[link], axis) for axis in shape.T]))
-    return np.concatenate(samples), np.repeat(list(shapes), [len(each) for each in samples])
+    """Points at short steps along the links, and the link of each."""
+    starts = np.concatenate([shape[:-1] for shape in shapes.values()])
+    ends = np.concatenate([shape[1:] for shape in shapes.values()])
+    link_of_segment = np.repeat(list(shapes), [len(shape) - 1 for shape in shapes.values()])
+    metres = np.linalg.norm(ends - starts, axis=1)
+    reached = np.cumsum(metres)  # at each segment's end, with all links laid end to end
+    step = max(reached[-1] / _SAMPLES, 1.0)
+    marks = np.arange(0, reached[-1], step)
+    segment = np.searchsorted(reached, marks, "right")
+    back = (reached[segment] - marks) / metres[segment]
+    inner = ends[segment] + back[:, None] * (starts - ends)[segment]
+    link_ends = np.concatenate([shape[[0, -1]] for shape in shapes.values()])
+    links = np.append(link_of_segment[segment], np.repeat(list(shapes), 2))
+    return np.vstack([inner, link_ends]), links
 
 
 def _nearest_other(points: Array, own: Array, samples: Array, part: Array) -> tuple[Array, Array]:
-    """For each point the nearest sample in another part: two parts differ in some binary digit."""
+    """For each point, the distance to the nearest sample in another part, and that sample."""
     distance = np.full(len(points), np.inf)
     nearest = np.zeros(len(points), int)
+    for is_asking, is_other in _splits(own, part):
+        asking = np.flatnonzero(is_asking)
+        others = np.flatnonzero(is_other)
+        if len(asking) and len(others):
+            metres, at = KDTree(samples[others], balanced_tree=False).query(points[asking])
+            better = metres < distance[asking]
+            distance[asking[better]] = metres[better]
+            nearest[asking[better]] = others[at[better]]
+    return distance, nearest
+
+
+def _splits(own: Array, part: Array) -> Iterator[tuple[Array, Array]]:
+    """A few ways to set points against samples, in which each part faces every other part once.
+
+    The largest part faces all the rest. Two of those differ in some binary digit of their numbers.
+    """
+    largest = np.bincount(part).argmax()
+    yield own == largest, part != largest
+    yield own != largest, part == largest
     for digit in range(int(max(own.max(), part.max())).bit_length()):
         for side in (0, 1):
-            asking = np.flatnonzero((own >> digit) & 1 == side)
-            others = np.flatnonzero((part >> digit) & 1 != side)
-            if len(asking) and len(others):
-                metres, at = KDTree(samples[others], balanced_tree=False).query(points[asking])
-                better = metres < distance[asking]
-                distance[asking[better]] = metres[better]
-                nearest[asking[better]] = others[at[better]]
-    return distance, nearest
+            is_asking = (own != largest) & ((own >> digit) & 1 == side)
+            yield is_asking, (part != largest) & ((part >> digit) & 1 != side)
 
 
 def _distance(point: Array, shape: Array) -> float:

@@ -62,9 +62,12 @@ def _warn_of_mirrored_rows(links: InputTable, start: Array, end: Array, two_way:
     start = start[two_way]
     end = end[two_way]
     mirrored, rows = _mirrored_rows(start, end)
-    if mirrored < max(_LEAST_MIRRORED, _MANY_MIRRORED * rows):
+    many = max(_LEAST_MIRRORED, _MANY_MIRRORED * rows)
+    # Lines that were joined by their shapes have loops, and rings that were cut in equal halves.
+    by_shape = links.headers.get("from") == "geometry"
+    if mirrored < many or by_shape:
         mirrored, _ = _mirrored_rows(start, end, links.figure("length")[two_way])
-    if mirrored:
+    if mirrored >= (many if by_shape else 1):
         links.warn(
             "listed-both-ways",
             f"{mirrored:,} of {len(links):,} rows have their reverse in another row, and are read "

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from railflow.model.routes import Array, spans
 from railflow.model.shapes import nearest_on_segments
@@ -14,6 +15,8 @@ from railflow.reading.gis.ground import Ground
 
 CELL = 32_000  # characters; a spreadsheet cuts a longer cell when it opens links.csv
 _BATCH = 200_000  # segments that are measured at once
+_CROWD = 20  # lines
+_LEAST_RADIUS = 5.0  # metres
 
 
 class Approach(NamedTuple):
@@ -51,12 +54,18 @@ class Lines:
     def near(self, points: Array, reach: float, most: Array) -> list[Approach]:
         """For each point, its `most` nearest lines within `reach` metres. The nearest come first.
 
-        The search widens only round the points that have too few, so a dense layer costs no more.
+        Where many lines lie close, the search starts small and widens until it has enough. So a
+        dense layer costs no more for each point than a sparse one.
         """
         found: list[Approach] = []
-        waiting = np.arange(len(points))
         scale = self.ground.scale(points)
-        for radius in (reach / 16, reach / 4, reach / 2, reach):
+        is_crowded = self._is_crowded(points, reach)
+        waiting = np.flatnonzero(is_crowded)
+        for radius in (reach / 256, reach / 64, reach / 16, reach / 4, reach / 2, reach):
+            if radius == reach:
+                waiting = np.append(waiting, np.flatnonzero(~is_crowded))
+            elif radius < _LEAST_RADIUS:
+                continue
             gap, point, line, along = self._within(points[waiting], scale[waiting], radius)
             has_enough = np.bincount(point, minlength=len(waiting)) >= most[waiting]
             is_done = has_enough | (radius == reach)
@@ -94,6 +103,13 @@ class Lines:
     def _tree(self) -> shapely.STRtree:
         line_of_vertex = np.repeat(np.arange(len(self)), self._sizes)
         return shapely.STRtree(shapely.linestrings(self._vertices, indices=line_of_vertex))
+
+    def _is_crowded(self, points: Array, reach: float) -> Array:
+        """For each point: do many lines start within reach?"""
+        tree = KDTree(self._vertex_in_space[self._firsts])
+        in_space = self.ground.in_space(self.ground.mapped(points))
+        metres, _ = tree.query(np.nan_to_num(in_space), k=[_CROWD], distance_upper_bound=reach)
+        return np.isfinite(metres[:, 0])
 
     def _vertices_of(self, line: int) -> slice:
         return slice(self._firsts[line], self._firsts[line] + self._sizes[line])
