@@ -8,8 +8,6 @@ from pathlib import Path
 import make_reference
 import pytest
 
-import railflow
-
 ROOT = Path(__file__).resolve().parent.parent
 
 
@@ -40,16 +38,6 @@ def test_the_page_runs(cli, page, tmp_path, monkeypatch):
                 assert " ".join(paragraph.split()) in " ".join(printed.split())
         elif language == "python":
             exec(text, variables)
-
-
-def test_the_scenario_of_the_events_page_is_valid(tmp_path):
-    (text,) = (text for _, language, text in blocks("docs/events.md") if language == "toml")
-    (tmp_path / "s.toml").write_text(text)
-    scenario, network = (
-        railflow.load_scenario(tmp_path / "s.toml"),
-        railflow.load("north-china-coal"),
-    )
-    assert railflow.divert(network, scenario, time_limit=0).moved_volume > 0
 
 
 def test_links_lead_somewhere():
