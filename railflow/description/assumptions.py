@@ -13,6 +13,7 @@ from railflow.model.network import Network
 from railflow.model.network_data import REVERSAL_KM
 from railflow.model.notice import Notice
 from railflow.model.remedy import Option, Remedy
+from railflow.model.rotations import Rotations
 from railflow.model.routes import Array
 from railflow.model.turns import SHARP_DEGREES
 from railflow.solver.options import Options
@@ -209,6 +210,10 @@ def _limits(network: Network, options: Options) -> str:
         texts.append(f"Shipments may split into lots of {units.freight(options.lot)}.")
     elif options.lot:
         texts.append("Shipments may split into trains.")
+    if len(Rotations.of(network)):
+        texts.append("The shipments of a rotation lose the same number of lots.")
+    if options.fair:
+        texts.append(f"Losses are shared by {options.fair}, which comes before tons and cost.")
     if network.locked.any():
         texts.append(f"Locked to their routes: {_shipments(network, network.locked)}.")
     return " ".join(texts)

@@ -1,6 +1,7 @@
 """Fair shares in words: what each group loses, whether that is proven, and what it costs."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import pandas as pd
 
@@ -16,7 +17,7 @@ BLANK = "(blank)"
 TRAFFIC = "Traffic is the freight that runs today and may move."
 
 
-def fair_facts(fair: FairShares | None, units: Units) -> list[Fact]:
+def fair_facts(fair: FairShares | None, units: Units, when: str = "") -> list[Fact]:
     """The headlines of one plan's shares; none where it does not share its losses."""
     if fair is None:
         return []
@@ -25,7 +26,7 @@ def fair_facts(fair: FairShares | None, units: Units) -> list[Fact]:
         rest = f", as no {fair.column} loses freight"
         facts = [Fact("Fair shares", "nothing to share", rest)]
     else:
-        rest = f" of traffic lost, by {fair.column}. {_how_sure(fair.gap)}"
+        rest = f" of traffic lost, by {fair.column}. {_how_sure(fair.gap)}{when}"
         facts = [Fact("Fair shares", _span(min(shares), max(shares)), rest)]
     return [*facts, price_fact(fair.price, units)]
 
@@ -34,15 +35,14 @@ def price_fact(price: FairnessPrice, units: Units) -> Fact:
     """The further freight that is lost, and the further money."""
     label = "Price of fairness"
     against = "the plan without fair shares" if price.proven else "the best plan found without them"
-    loses_more = figure(price.unserved_volume) != "0"
-    costs_more = rounded(price.total_change) != "0"
-    money = f"{units.money(abs(price.total_change), signed=False)} {_more(price.total_change)}"
-    if loses_more:
-        rest = f" {_more(price.unserved_volume)} lost"
-        if costs_more:
-            rest += f" and {money} cost"
-        return units.freight_fact(label, abs(price.unserved_volume), f"{rest} than in {against}")
-    if costs_more:
+    costs_differ = rounded(price.total_change) != "0"
+    if figure(price.unserved_volume) != "0":
+        rest = " of lost freight"
+        if costs_differ:
+            rest += f" and {units.money(price.total_change)} of cost"
+        fact = units.freight_fact(label, price.unserved_volume, f"{rest}, against {against}")
+        return replace(fact, value=units.bare.freight(price.unserved_volume, signed=True))
+    if costs_differ:
         return units.money_fact(label, price.total_change, f", against {against}")
     return Fact(label, "none", f", against {against}")
 
@@ -58,7 +58,7 @@ def fair_tables(fair: FairShares | None, names: Names, units: Units) -> list[Tab
 def study_fair_facts(study: Study, units: Units) -> list[Fact]:
     """A calendar's shares over all its days; for other studies, how sure those of the rows are."""
     if total := over_all_days(study):
-        return fair_facts(total, units.in_all)
+        return fair_facts(total, units.in_all, " in any one period")
     plans = [fair for fair in study.fair if fair]
     if not plans:
         return []
@@ -125,7 +125,3 @@ def _how_sure(gap: float) -> str:
         "These shares are not proven the fairest: the sum of lost² / traffic may be up to "
         f"{percent(gap)} lower"
     )
-
-
-def _more(change: float) -> str:
-    return "more" if change > 0 else "less"

@@ -99,9 +99,10 @@ def test_a_calendar_adds_its_shares_up_and_resumes_with_them(crowded, tmp_path):
     assert losses(first.figures["fair"]) == [2 * 6 + 3 * 1] * 2
     assert first.figures["fair"]["price"]["unserved_volume"] == 2 * 4000 + 3 * 1000
     assert again.fair == first.fair and "resumed" in [notice.code for notice in again.notices]
-    assert ("Fair shares", "30.0% of traffic lost, by operator. No plan is fairer") in (
-        first.headline
-    )
+    assert (
+        "Fair shares",
+        "30.0% of traffic lost, by operator. No plan is fairer in any one period",
+    ) in (first.headline)
 
 
 def test_a_schedule_and_a_ranking_refuse_fair_shares(crowded):
