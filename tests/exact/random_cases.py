@@ -211,6 +211,10 @@ class _Maker:
                 link["reserved"] = self.maybe("reserved", [0, self.some_draw()], 0)
                 for key, back in (("capacity", False), ("capacity_back", True)):
                     link[key] = capacity(("link", name, back)) + link["reserved"]
+            elif self.later_maybe("turning back", [True, False], False):
+                # Room for all freight once, but not out and back.
+                once = math.ceil(sum(self.draws)) if self.railway.in_trains else sum(self.draws)
+                link["capacity"] = link["capacity_back"] = once
         for name, station in self.railway.stations.items():
             if self.maybe("yards", [True, False], False):
                 station["capacity"] = capacity(("yard", name, False))
