@@ -7,6 +7,11 @@
 A train between East and South has to change ends at Fork, unless a test says otherwise.
 """
 
+import random
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
 import pandas as pd
 
 import railflow
@@ -28,4 +33,20 @@ def junction(turn="reverse", stations=None, links=None, shipment=None, **setting
         turns=pd.DataFrame([{"station": "Fork", "from": "East", "to": "South", "turn": turn}]),
         format_version=3,
         **settings,
+    )
+
+
+def with_random_turns(network, seed):
+    """The network with some reversals, bans and places to turn back. Its routes stay."""
+    rng = random.Random(seed)
+    links = network.link_table
+    rows = []
+    for station in network.station_table["id"]:
+        meeting = links["id"][(links["from"] == station) | (links["to"] == station)]
+        kinds = ["through"] * 4 + ["reverse", "reverse", "banned"]
+        rows += [(station, *pair, rng.choice(kinds)) for pair in combinations(meeting, 2)]
+    can_reverse = [rng.choice(["true", ""]) for _ in network.station_table["id"]]
+    return replace(
+        network.with_column("stations.can_reverse", np.array(can_reverse, object)),
+        turn_table=pd.DataFrame(rows, columns=["station", "from", "to", "turn"]),
     )

@@ -3,6 +3,7 @@
 from datetime import date
 
 import pytest
+from junction import with_random_turns
 from programmes import DAY_ZERO, all_totals, random_case
 
 import railflow
@@ -10,8 +11,10 @@ from railflow import schedule
 from railflow.scheduling import parameters
 
 
-def check(seed, *, proven=True):
+def check(seed, *, proven=True, turns=False):
     network, works, options = random_case(seed)
+    if turns:
+        network = with_random_turns(network, seed)
     try:
         railflow.divert(network, works, **options)
     except railflow.InputError:
@@ -45,6 +48,11 @@ def test_small_programmes_are_proven_optimal(seed):
     check(seed)
 
 
+@pytest.mark.parametrize("seed", range(200, 203))
+def test_so_are_those_with_turns(seed):
+    check(seed, turns=True)
+
+
 @pytest.mark.parametrize("seed", range(100, 104))
 def test_the_bound_holds_where_it_rests_on_prices_and_short_tables(seed, monkeypatch):
     hampered = parameters.ScheduleParameters(
@@ -53,4 +61,4 @@ def test_the_bound_holds_where_it_rests_on_prices_and_short_tables(seed, monkeyp
         search=parameters.MoveParameters(most_sweeps=100),
     )
     monkeypatch.setattr(parameters, "DEFAULTS", hampered)
-    check(seed, proven=False)
+    check(seed, proven=False, turns=seed % 4 == 3)

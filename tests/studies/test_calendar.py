@@ -6,6 +6,7 @@ from itertools import combinations
 
 import pandas as pd
 import pytest
+from junction import with_random_turns
 from small_railways import ladder, on_days, programme, railway
 
 import railflow
@@ -56,6 +57,12 @@ def test_shortcuts_change_no_period_and_miss_no_conflict(seed):
     options = {4: {"max_moves": 2, "move_cost": 1}, 5: {"scope": "network"}}.get(seed, {})
     network = ladder(seed, rungs=1 if "scope" in options else 3, features=seed % 2)
     check_against_whole_solves(network, programme(seed, network, size=5), **options)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_shortcuts_hold_where_trains_turn(seed):
+    network = with_random_turns(ladder(seed, rungs=2), seed)
+    check_against_whole_solves(network, programme(seed, network, size=4))
 
 
 def check_against_the_exact_calendar(network, events, **options):

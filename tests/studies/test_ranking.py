@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from junction import with_random_turns
 from small_railways import ladder, railway
 
 import railflow
@@ -36,6 +37,16 @@ def test_the_top_by_bounds_is_the_top_of_all(always_by_bounds, seed, cut, scope)
     top = railflow.rank(network, cut, top=3, scope=scope, jobs=1)
     assert top.table[HARM].to_numpy() == pytest.approx(whole.table[HARM].head(3).to_numpy())
     assert top.figures["top_settled"]
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_top_by_bounds_follows_the_turns(always_by_bounds, seed):
+    network = with_random_turns(ladder(seed, rungs=2), seed)
+    top = railflow.rank(network, top=2, jobs=1).table[HARM].to_numpy()
+    busy = network.loads.query("load > 0").id.unique()
+    plans = {link: railflow.divert(network, Closure(link)) for link in busy}
+    harms = [(p.firm_cut_off_volume, p.cut_off_volume, p.total_change) for p in plans.values()]
+    assert top[0] == pytest.approx(max(harms))
 
 
 def test_a_quiet_line_with_no_way_round_beats_the_busy_ones(always_by_bounds):
