@@ -159,7 +159,7 @@ def _locate_remaining_nodes(source: Any, ways: list[Way]) -> None:
             np.copyto(way.points, _way(found).points, where=np.isnan(way.points))
     if not any((way.nodes < 0).any() for way in unplaced.values()):
         return
-    nodes = osmium.FileProcessor(source, osmium.osm.NODE)
+    nodes: Any = osmium.FileProcessor(source, osmium.osm.NODE)
     new = {each.id: (each.lon, each.lat) for each in nodes if each.id < 0 and each.location.valid()}
     for way in unplaced.values():
         for index in np.flatnonzero(way.nodes < 0):
