@@ -231,13 +231,14 @@ def test_the_switches_reach_the_plan_and_its_command(planner, tmp_path, cli, mon
     planner.presses("to Mainz")
     planner.presses("Close")
     planner.waits_for("plan")
-    for name in ("Split shipments", "Share the loss fairly", "Reverse at sharp turns"):
+    for name in ("Split shipments", "Share the loss fairly"):
         page.get_by_role("switch", name=name).check()
+    page.get_by_role("switch", name="Reverse at sharp turns").uncheck()
     expect(page.locator("#network-size")).to_contain_text("stations")
     planner.waits_for("plan")
     planner.presses("Take away…")
     command = page.inner_text("#command")
-    assert all(part in command for part in ("--lot train", "--fair customer", "--turns angles"))
+    assert all(part in command for part in ("--lot train", "--fair customer", "--turns none"))
     layer = json.loads(planner.downloads("GIS layer", tmp_path).read_text())
     assert len(layer["features"]) >= 46
     planner.downloads("Scenario", tmp_path)

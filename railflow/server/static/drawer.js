@@ -94,7 +94,6 @@ function drawTabs() {
     return made;
   });
   refill(byId("tabs"), ...buttons);
-  byId("tabs").querySelector("[aria-selected=true]")?.scrollIntoView({ block: "nearest", inline: "nearest" });
 }
 
 function tableTab(name, asked) {
@@ -155,7 +154,7 @@ const ordinal = (date) => Date.parse(date) / 86_400_000 + 719_163;
 onChange(() => {
   const { groups } = known.network;
   if (!groups.includes(desk.by)) remember({ by: "" });
-  const choices = groups.map((name) => element("option", { value: name, selected: name === desk.by }, `Add up by ${name}`));
+  const choices = groups.map((name) => element("option", { value: name, selected: name === desk.by }, name));
   byId("by").replaceChildren(element("option", { value: "" }, "Add up by…"), ...choices);
   byId("by").hidden = false;
 });
