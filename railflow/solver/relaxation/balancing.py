@@ -144,6 +144,7 @@ class _Block:
         self._unit_cost = problem.cost[columns] / problem.size[item]
         routes = problem.columns.route[columns]
         self._passes = problem.pool.passes(routes, problem.rows.draws[:, rows])
+        self._passes_by_row = self._passes.T
         # By member:
         self._first_position = np.flatnonzero(is_first)
         self._chosen_position = np.flatnonzero(columns == start[item])
@@ -158,10 +159,14 @@ class _Block:
         value = self._unit_cost + self._passes @ prices
         least = np.minimum.reduceat(value, self._first_position)
         moves = value[self._chosen_position] - least > inertia * self._amount
+        if not moves.any():
+            return np.zeros(len(prices))
         best = np.flatnonzero((value == least[self._member]) & moves[self._member])
         movers, first = np.unique(self._member[best], return_index=True)
         targets = best[first]
         sources = self._chosen_position[movers]
         self._chosen_position[movers] = targets
-        amounts = np.append(self._amount[movers], -self._amount[movers])
-        return amounts @ self._passes[np.append(targets, sources)]
+        change_by_position = np.zeros(len(value))
+        change_by_position[targets] = self._amount[movers]
+        change_by_position[sources] = -self._amount[movers]
+        return self._passes_by_row @ change_by_position
