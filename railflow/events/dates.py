@@ -49,9 +49,17 @@ def date_faults(scenario: Scenario, names: Sequence[str]) -> list[str]:
         for name in _listed(event.after, known.keys()):
             if fold(name) not in known:
                 remedy = suggest(name, names, "Give them that name.")
-                errors.append(InputError(f"after {name!r} names none of the works. {remedy}"))
+                errors.append(
+                    InputError(
+                        f"after {name!r} names none of the works. {remedy}", code="bad-dates"
+                    )
+                )
             elif fold(name) == fold(event.name) and known[fold(name)] == 1:
-                errors.append(InputError(f"{name!r} is to run after itself. Name other works."))
+                errors.append(
+                    InputError(
+                        f"{name!r} is to run after itself. Name other works.", code="bad-dates"
+                    )
+                )
         faults += [str(scenario.locate(number, error)) for error in errors]
     return faults
 
@@ -81,7 +89,7 @@ class Windows:
     @classmethod
     def of(cls, scenario: Scenario) -> "Windows":
         if faults := date_faults(scenario, [event.name for event in scenario.events]):
-            raise InputError("\n  ".join(faults))
+            raise InputError("\n  ".join(faults), code="bad-dates")
         windows = [_window(event) for event in scenario.events]
         opening, closing = _horizon(scenario, windows)
         days = []
@@ -195,12 +203,16 @@ def _window(event: Event) -> tuple[int | None, int | None]:
     dates = (event.earliest, event.latest) if event.open else (event.start, event.end)
     begin, finish = (day.toordinal() if day else None for day in dates)
     if event.duration == 0:
-        raise InputError("days is 0. Give the works one day or more, or remove them.")
+        raise InputError(
+            "days is 0. Give the works one day or more, or remove them.", code="bad-dates"
+        )
     if not event.days or (begin and finish):
         return begin, finish
     span = math.ceil(event.days) - 1
     if span >= date.max.toordinal() - (begin or 0) or span >= (finish or math.inf):
-        raise InputError(f"days {figure(event.days)} is beyond the calendar. Give fewer.")
+        raise InputError(
+            f"days {figure(event.days)} is beyond the calendar. Give fewer.", code="bad-dates"
+        )
     if begin:
         return begin, begin + span
     if finish:
@@ -215,11 +227,15 @@ def _horizon(scenario: Scenario, windows: list[tuple[int | None, int | None]]) -
     stated = [day for day in begins + finishes if day]
     if not any(begins) or not any(finishes) or date.max.toordinal() in stated:
         where = f"{scenario.source}: " if scenario.source else ""
-        raise InputError(f"{where}a calendar needs a first and a last day. Give start and end.")
+        raise InputError(
+            f"{where}a calendar needs a first and a last day. Give start and end.", code="bad-dates"
+        )
     undated = (e.days for e, each in zip(scenario.events, windows, strict=True) if not any(each))
     longest = max(filter(None, undated), default=1)
     if min(stated) + longest > date.max.toordinal():
-        raise InputError(f"days {figure(longest)} is beyond the calendar. Give fewer.")
+        raise InputError(
+            f"days {figure(longest)} is beyond the calendar. Give fewer.", code="bad-dates"
+        )
     return min(stated), max(*stated, min(stated) + math.ceil(longest) - 1)
 
 

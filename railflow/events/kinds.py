@@ -45,7 +45,10 @@ class Event:
                 value = read_value(field.name, value)
             object.__setattr__(self, field.name, value)
         if self.start and self.end and self.end < self.start:
-            raise InputError(f"end {self.end} is before start {self.start}. Swap the two dates.")
+            raise InputError(
+                f"end {self.end} is before start {self.start}. Swap the two dates.",
+                code="bad-event",
+            )
         if self.open:
             self._check_window()
 
@@ -55,17 +58,20 @@ class Event:
             lacking = [key for key, value in stated.items() if not value]
             raise InputError(
                 f"open dates need days, earliest and latest. Add {' and '.join(lacking)}, or fix "
-                "the dates with two of start, end and days."
+                "the dates with two of start, end and days.",
+                code="bad-event",
             )
         if self.latest < self.earliest:
             raise InputError(
-                f"latest {self.latest} is before earliest {self.earliest}. Swap the two dates."
+                f"latest {self.latest} is before earliest {self.earliest}. Swap the two dates.",
+                code="bad-event",
             )
         if self.days > (self.latest - self.earliest).days + 1:
             raise InputError(
                 f"the {figure(self.days)} days of {repr(self.name) if self.name else 'the works'} "
                 f"do not fit between earliest {self.earliest} and latest {self.latest}, the last "
-                "day on which they may still run. Widen the window, or shorten the works."
+                "day on which they may still run. Widen the window, or shorten the works.",
+                code="bad-event",
             )
 
     @property
@@ -97,7 +103,7 @@ class Event:
         """Refuse the event unless one of these fields has a value."""
         if all(value in (None, (), "") for value in one_of.values()):
             wanted = " or ".join(repr(key_of(name)) for name in one_of)
-            raise InputError(f"the {self.kind} event needs {wanted}. Add it.")
+            raise InputError(f"the {self.kind} event needs {wanted}. Add it.", code="bad-event")
 
     def to_dict(self) -> dict[str, Any]:
         """The event as a scenario's `[[event]]` table."""
@@ -136,7 +142,9 @@ class LinkEvent(Event):
         if self.area is None:
             self.require(link=self.link, path=self.path, station=self.station)
         elif self.one_way and not (self.link or self.path):
-            raise InputError("an area has no direction. Leave out one-way, or name the links.")
+            raise InputError(
+                "an area has no direction. Leave out one-way, or name the links.", code="bad-event"
+            )
 
     @property
     def place(self) -> str:
@@ -176,7 +184,10 @@ class Maintenance(LinkEvent):
         super().__post_init__()
         self.require(cut=self.cut, hours=self.hours)
         if self.cut is not None and self.hours is not None:
-            raise InputError("cut and hours both say how much capacity is lost. Give one of them.")
+            raise InputError(
+                "cut and hours both say how much capacity is lost. Give one of them.",
+                code="bad-event",
+            )
 
     @property
     def loss(self) -> Amount:
@@ -273,7 +284,10 @@ class NewLine(Event):
         self.require(to_station=self.to_station)
         self.require(length=self.length)
         if self.direction not in DIRECTIONS:
-            raise InputError(f"direction {self.direction!r} is unknown. Use {some(DIRECTIONS)}.")
+            raise InputError(
+                f"direction {self.direction!r} is unknown. Use {some(DIRECTIONS)}.",
+                code="bad-event",
+            )
 
     def effect(self, unit: str = "tons") -> str:
         capacity = "unlimited" if self.capacity is None else amount_text(self.capacity, unit)
@@ -300,9 +314,13 @@ def event_from_dict(table: dict[str, Any]) -> Event:
     kind = KINDS.get("-".join(typed.lower().replace("_", " ").split()))
     if kind is None:
         fault = f"kind {typed!r} is unknown" if typed else "'kind' is missing"
-        raise InputError(f"{fault}. {suggest(typed, KINDS, f'Use one of {some([*KINDS])}.')}")
+        raise InputError(
+            f"{fault}. {suggest(typed, KINDS, f'Use one of {some([*KINDS])}.')}", code="bad-event"
+        )
     if names_a_file(table.get("area")):  # which only a scenario's reader may open
-        raise InputError(f"area {table['area']!r} is no polygon. Give it as well-known text.")
+        raise InputError(
+            f"area {table['area']!r} is no polygon. Give it as well-known text.", code="bad-event"
+        )
     if kind is NewLine:
         limits = [key for key in table if key.startswith("max_")]
         table.setdefault("limits", {key.removeprefix("max_"): table.pop(key) for key in limits})
@@ -315,5 +333,5 @@ def event_from_dict(table: dict[str, Any]) -> Event:
             remedy = "A line that loses part of its capacity or day is of the kind 'maintenance'."
         elif key in ("from", "to"):
             remedy = "Give both from and to, in place of a path."
-        raise InputError(f"the {kind.kind} event has no key {key!r}. {remedy}")
+        raise InputError(f"the {kind.kind} event has no key {key!r}. {remedy}", code="bad-event")
     return kind(**{names[key]: value for key, value in table.items()})

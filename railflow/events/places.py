@@ -53,8 +53,10 @@ class Places:
     def station(self, typed: str) -> int:
         found = self.directory[typed]
         if found < 0:
-            kind = UnknownPlace if found == UNKNOWN else InputError
-            raise kind(f"station {typed!r} {self.directory.why_not(typed)}")
+            text = f"station {typed!r} {self.directory.why_not(typed)}"
+            if found == UNKNOWN:
+                raise UnknownPlace(text, code="unknown-place")
+            raise InputError(text, code="unclear-place")
         return found
 
     def find(self, event: LinkEvent) -> Found:
@@ -84,7 +86,8 @@ class Places:
         elif shared := [arc for arc in arcs if self._is_shared(arc)]:
             raise InputError(
                 f"link {self.track.links[shared[0] // 2]!r} has one capacity for both directions. "
-                "Leave out one-way, or make its direction 'separate' in the links file."
+                "Leave out one-way, or make its direction 'separate' in the links file.",
+                code="unclear-place",
             )
         return self.track.row[arcs].tolist()
 
@@ -128,21 +131,28 @@ class Places:
             return self._between(*joined[0], one_way)
         if joined:
             arcs = [arc for a, b in joined for arc in self._arcs(a, b) or self._arcs(b, a)]
-            raise InputError(f"link {typed!r} can be read in several ways. {self._pick(arcs)}")
+            raise InputError(
+                f"link {typed!r} can be read in several ways. {self._pick(arcs)}",
+                code="unclear-place",
+            )
         if readings:
             start, end = min(readings)
             near = track.links[np.unique(np.flatnonzero(track.tail == start) // 2)].tolist()
             first, last = track.stations[[start, end]]
             raise UnknownPlace(
                 f"link {typed!r} is not in the network: the two stations are not neighbours. "
-                f"Use one of the links at {first} ({some(near, 8)}), or the path {first},{last}."
+                f"Use one of the links at {first} ({some(near, 8)}), or the path {first},{last}.",
+                code="unknown-place",
             )
         if any(SEVERAL in ends and UNKNOWN not in ends for ends in pairs):
-            raise InputError(f"link {typed!r} has a name that several stations share. Use ids.")
+            raise InputError(
+                f"link {typed!r} has a name that several stations share. Use ids.",
+                code="unclear-place",
+            )
         names = self.names.to_numpy(object)
         named = [f"{a}-{b}" for a, b in zip(names[track.tail], names[track.head], strict=True) if a]
         remedy = suggest(typed, [*track.links, *named], f"The links are {some([*track.links], 8)}.")
-        raise UnknownPlace(f"link {typed!r} is not in the network. {remedy}")
+        raise UnknownPlace(f"link {typed!r} is not in the network. {remedy}", code="unknown-place")
 
     def _both_id_and_ends(self, arc: int, one_way: bool) -> list[int]:
         """The id decides, but its stations also stand for a one-way link's way back."""
@@ -165,11 +175,15 @@ class Places:
         back = self._arcs(end, start)
         first, last = self.track.stations[[start, end]]
         if one_way and not there:
-            raise InputError(f"no link runs from {first} to {last}. Swap the two stations.")
+            raise InputError(
+                f"no link runs from {first} to {last}. Swap the two stations.", code="unclear-place"
+            )
         arcs = there if one_way else there + [arc for arc in back if arc ^ 1 not in there]
         one_each_way = len(there) == len(back) == 1
         if len(arcs) > 1 and not one_each_way:
-            raise InputError(f"parallel links join {first} and {last}. {self._pick(arcs)}")
+            raise InputError(
+                f"parallel links join {first} and {last}. {self._pick(arcs)}", code="unclear-place"
+            )
         return arcs
 
     def _way(self, start: int, end: int, one_way: bool) -> list[int]:
@@ -178,7 +192,8 @@ class Places:
             name = self.track.stations[start]
             raise UnknownPlace(
                 f"the way from {name} to {name} is no line. Name two stations, or for works at "
-                "one, give it as the station."
+                "one, give it as the station.",
+                code="unknown-place",
             )
         if self._arcs(start, end) or self._arcs(end, start):
             return self._between(start, end, one_way)
@@ -188,7 +203,10 @@ class Places:
         way = ways.leaving(start, np.where(track.exists, track.length, np.inf)).way_to(end)
         if not len(way):
             first, last = track.stations[[start, end]]
-            raise UnknownPlace(f"no way leads from {first} to {last}. Check the path's stations.")
+            raise UnknownPlace(
+                f"no way leads from {first} to {last}. Check the path's stations.",
+                code="unknown-place",
+            )
         hops = pairwise([start, *track.head[way].tolist()])
         return [arc for hop in hops for arc in self._between(*hop, one_way)]
 

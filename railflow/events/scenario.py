@@ -33,7 +33,10 @@ class Scenario:
         object.__setattr__(self, "events", tuple(self.events))
         for event in self.events:
             if not isinstance(event, Event):
-                raise InputError(f"{event!r} is not an event. Use Maintenance, Closure, and so on.")
+                raise InputError(
+                    f"{event!r} is not an event. Use Maintenance, Closure, and so on.",
+                    code="bad-event",
+                )
 
     @property
     def dated(self) -> bool:

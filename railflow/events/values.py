@@ -9,7 +9,6 @@ from typing import Any
 
 from railflow.errors import InputError
 from railflow.events.amounts import Amount, read_amount, share_in
-from railflow.events.amounts import amount_text as amount_text
 from railflow.events.areas import as_area
 from railflow.notation.clock import hours_in
 from railflow.notation.numbers import single_number
@@ -32,7 +31,9 @@ def _name(key: str, value: object) -> str:
     if key == "link" and isinstance(value, tuple) and len(value) == 2:  # an edge of a graph
         return "-".join(_name("station", end) for end in value)
     if isinstance(value, bool) or not isinstance(value, str | Real):
-        raise InputError(f"{key} {value} is not a name. Write it as text, in quotes.")
+        raise InputError(
+            f"{key} {value} is not a name. Write it as text, in quotes.", code="bad-value"
+        )
     return str(value).strip()
 
 
@@ -42,7 +43,9 @@ def _names(key: str, value: Any) -> tuple[str, ...]:
     many = isinstance(value, Iterable) and not isinstance(value, str | dict)
     names = tuple(_name(key, each) for each in (value if many else [value]))
     if key == "path" and len(names) == 1:
-        raise InputError(f"path {names[0]!r} has one station. List two or more, as in 1,2,5,6.")
+        raise InputError(
+            f"path {names[0]!r} has one station. List two or more, as in 1,2,5,6.", code="bad-value"
+        )
     return names
 
 
@@ -76,13 +79,18 @@ def _limits(key: str, value: Any) -> tuple[tuple[str, float], ...]:
     try:
         pairs = dict(value).items()
     except (TypeError, ValueError):
-        raise InputError(f"{key} {value!r} names no limits. Write max_axle_load = 22.5.") from None
+        raise InputError(
+            f"{key} {value!r} names no limits. Write max_axle_load = 22.5.", code="bad-value"
+        ) from None
     return tuple((_name(key, name), _number(f"max_{name}", most)) for name, most in pairs)
 
 
 def _flag(key: str, value: object) -> bool:
     if not isinstance(value, bool):
-        raise InputError(f"{key} {value!r} is not a truth value. Write true or false, unquoted.")
+        raise InputError(
+            f"{key} {value!r} is not a truth value. Write true or false, unquoted.",
+            code="bad-value",
+        )
     return value
 
 
@@ -90,12 +98,15 @@ def _day(key: str, value: object) -> date:
     try:
         moment = datetime.fromisoformat(str(value).strip())
     except ValueError:
-        raise InputError(f"{key} {value!r} is not a date. Write it as 2027-04-06.") from None
+        raise InputError(
+            f"{key} {value!r} is not a date. Write it as 2027-04-06.", code="bad-value"
+        ) from None
     ends_the_day = key in ("end", "latest") and moment.time() >= time(23, 59)
     if moment.time() != time() and not ends_the_day:
         raise InputError(
             f"{key} {moment:%Y-%m-%d %H:%M} has a time of day. {WHOLE_DAYS}: a maintenance with "
-            "hours = 7 closes the line for 7 hours of each of its days."
+            "hours = 7 closes the line for 7 hours of each of its days.",
+            code="bad-value",
         )
     return moment.date()
 

@@ -13,6 +13,7 @@ from railflow.plans.placing import placed_with_proof, todays_notices, unplaced
 from railflow.plans.plan import Plan
 from railflow.plans.sharp_turns import sharp_turn_notices
 from railflow.plans.task import check_names, make_plan, prepare
+from railflow.routing.stuck_freight import stuck_freight
 from railflow.solver.options import Options, PlanKeywords
 from railflow.solver.solve import Solution
 from railflow.solver.watch import Progress, Stop, Watch
@@ -138,4 +139,6 @@ def assign(
     )
     watch = Watch(settings.seconds, progress)
     with watch.catching_interrupt():
-        return placed_with_proof(network, settings, watch)[0]
+        placed = placed_with_proof(network, settings, watch)[0]
+    issue_warnings(stuck_freight(placed))
+    return placed

@@ -16,7 +16,7 @@ from railflow.notation.prices import Price, currency_code, price
 from railflow.notation.spelling import key
 from railflow.reading.limits import limit_names
 from railflow.reading.tabular.measured import MeasuredColumn, km_in_unit
-from railflow.reading.tabular.table import InputTable, read_as
+from railflow.reading.tabular.table import InputTable, read_as, with_unit
 
 Tables = Mapping[str, InputTable]
 # For each price: what it is for besides the freight.
@@ -81,9 +81,23 @@ def convert_limits(tables: Tables) -> None:
             continue
         if name in ("train_load", "volume") and not units.tons(stated[0].unit):
             raise stated[0].not_understood("a weight", "t")
+        is_known = units.size_in_metres_or_tons(stated[0].unit)[1] in ("m", "t")
+        if len(stated) < len(sizes) and not is_known:
+            _warn_of_borrowed_unit(stated[0], next(each for each in sizes if not each.unit))
         for each in sizes:
             each.table.units[each.name] = each.unit or stated[0].unit
             each.scale(*units.size_in_metres_or_tons(each.unit))
+
+
+def _warn_of_borrowed_unit(stated: MeasuredColumn, bare: MeasuredColumn) -> None:
+    """A figure without a unit is more likely in tons than in the other column's kN."""
+    bare.table.warn(
+        "unit-assumed",
+        f"{bare.header!r} names no unit, and is compared with {stated.header!r} as if it were in "
+        f"{stated.unit}",
+        column=bare.header,
+        remedy=Remedy("If it is, say so with ", with_unit(bare.table, bare.name, stated.unit), "."),
+    )
 
 
 def _without_float32_noise(values: Array) -> Array:

@@ -115,8 +115,11 @@ def only_sheet(
     if sheet := find_sheet(sheets, kind, holds) or likeliest:
         return sheet
     if sheets and sheets[0].kind:
-        raise InputError(f"{path} holds {sheets[0].kind}, not {kind}. Were two files swapped?")
-    raise InputError(f"{path} is empty. Put the {kind} in its first sheet.")
+        raise InputError(
+            f"{path} holds {sheets[0].kind}, not {kind}. Were two files swapped?",
+            code="no-such-table",
+        )
+    raise InputError(f"{path} is empty. Put the {kind} in its first sheet.", code="no-such-table")
 
 
 def _names_another(sheet: Sheet, kind: TableKind) -> bool:

@@ -53,7 +53,9 @@ def locate(source: str | PathLike[str]) -> Path:
         raise missing(path)
     known = [*bundled, *(each.name for each in Path().glob("*/"))]
     remedy = suggest(name, known, f"The examples are {', '.join(bundled)}.")
-    raise InputError(f"the network {name!r} is neither a path nor an example. {remedy}")
+    raise InputError(
+        f"the network {name!r} is neither a path nor an example. {remedy}", code="no-such-network"
+    )
 
 
 @checked_keywords
@@ -202,7 +204,9 @@ def from_frames(
     draft = _configured(settings, links, shipments)
     _add_frames(draft, links=links, stations=stations, shipments=shipments)
     if "links" not in draft.tables.keys() | draft.failed:
-        raise InputError("there are no links. Pass a DataFrame with from, to and length.")
+        raise InputError(
+            "there are no links. Pass a DataFrame with from, to and length.", code="no-such-network"
+        )
     return _with_warnings_issued(build(draft))
 
 
@@ -233,7 +237,10 @@ def from_graph(
     [900.0, inf]
     """
     if not hasattr(graph, "is_multigraph"):
-        raise InputError(f"a {type(graph).__name__} is not a NetworkX graph. Use from_frames.")
+        raise InputError(
+            f"a {type(graph).__name__} is not a NetworkX graph. Use from_frames.",
+            code="no-such-network",
+        )
     refuse_unknown_settings(settings, "from_graph()")
     draft = _configured(settings, None, None)
     for kind, sheet in zip(KINDS, read_graph(graph, "graph"), strict=False):
@@ -265,7 +272,8 @@ def _add_frames(draft: Draft, **frames: Any) -> None:
         except (TypeError, ValueError):
             raise InputError(
                 f"the {kind} are a {type(given).__name__}, not a table. Pass a DataFrame, "
-                "or read files with railflow.load."
+                "or read files with railflow.load.",
+                code="no-such-network",
             ) from None
         if len(frame.columns):
             add_sheet(draft, kind, Sheet.from_frame(kind.name, frame))

@@ -103,7 +103,8 @@ def check_settings(given: Mapping[str, Any], place: str, findings: Findings) -> 
         if key(typed) == "formatversion" and str(value).strip().removesuffix(".0") not in versions:
             raise InputError(
                 f"{place}: format_version is {value!r}, and this railflow reads only up to "
-                f"{FORMAT_VERSION}. Upgrade railflow."
+                f"{FORMAT_VERSION}. Upgrade railflow.",
+                code="bad-setting",
             )
     for typed, value in given.items():
         name = setting_named(typed)

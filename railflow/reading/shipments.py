@@ -84,8 +84,13 @@ def _without_empty_rows(shipments: InputTable) -> InputTable:
     meant = blank & (np.any(said, axis=0) | blank.all())
     amount = "volume" if "volume" in shipments.headers else "trains"
     shipments.fault(meant, amount, "is blank. Type a figure, or remove the row.")
-    for which, what in ((zero, "of zero volume"), (blank & ~meant, "with a blank volume")):
-        if which.any():
-            skipped = count(int(which.sum()), "shipment")
-            shipments.note("rows-skipped", f"skipped {skipped} {what}", rows=which)
+    if zero.any():
+        text = f"skipped {count(int(zero.sum()), 'shipment')} of zero volume"
+        shipments.note("rows-skipped", text, rows=zero)
+    if (unsaid := blank & ~meant).any():
+        # Among all pairs, blanks are usual. In a list of flows, a figure has been forgotten.
+        is_a_list = "id" in shipments.headers or unsaid.mean() < 0.25
+        tell = shipments.warn if is_a_list else shipments.note
+        text = f"skipped {count(int(unsaid.sum()), 'shipment')} with a blank volume"
+        tell("rows-skipped", text, rows=unsaid)
     return shipments.take(~(zero | blank)) if (zero | blank).any() else shipments

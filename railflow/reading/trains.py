@@ -36,6 +36,7 @@ def with_units(draft: Draft, settings: Settings) -> Settings:
     if settings.volume_unit == "trains":
         shipments.figures.pop("volume", None)
     weighed = any(np.any(shipments.figure(name) > 0) for name in ("volume", "train_load"))
+    weighed = weighed or (not len(shipments) and "train_load" in shipments.fields)
     alone = "trains" in shipments.fields and not weighed and settings.train_load is None
     volume_unit = "trains" if alone else "tons"
     unit = capacity_unit(draft.tables, draft.settings.get("capacity_unit"), volume_unit)

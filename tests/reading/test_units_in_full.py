@@ -151,3 +151,14 @@ def test_a_limit_in_single_precision_admits_its_own_figure(tmp_path):
     links = "from,to,length,max_height\nOak,Elm,40,4.099999904632568"
     network = load(tmp_path, links, "from,to,volume,height\nOak,Elm,5,4.1")
     assert network.admission.links.all()
+
+
+def test_a_bare_figure_beside_a_limit_in_an_unknown_unit_gets_a_warning(tmp_path):
+    links = "from,to,length,max_axle_load (kN)\nOak,Elm,40,200"
+    network = load(tmp_path, links, "from,to,volume,axle_load\nOak,Elm,5,22.5")
+    assert "as if it were in kN" in said(network, warning=True)
+
+
+def test_a_flow_whose_figure_was_forgotten_gets_a_warning(tmp_path):
+    network = load(tmp_path, shipments="id,from,to,volume\na,Oak,Elm,5\nb,Elm,Oak,")
+    assert "row 3: skipped 1 shipment" in said(network, warning=True)

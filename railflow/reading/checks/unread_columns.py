@@ -33,7 +33,8 @@ _RAIL = re.compile(
 _NOT_RAIL = re.compile(
     "road(way)?s?|highway|motorway|truck|lorry|bus|sea|maritime|ship(ping)?|ferry|barge|air"
     "|(inland)?water(way)?s?|iww|pipeline|tram(way)?|subway|metro|lightrail|monorail|funicular"
-    "|miniature|footway|cycleway|strasse|rodovia(rio)?|hidrovia(rio)?|公路|水运|水路"
+    "|freeway|arterial|(on|off)ramp|hot|hov|residential|miniature|footway|cycleway"
+    "|strasse|rodovia(rio)?|hidrovia(rio)?|公路|水运|水路"
 )
 _NOT_OPEN = re.compile(
     "abandon.*|disused|dismantled|razed|demolished|removed|closed|mothballed|inactive|cancell?ed"

@@ -90,15 +90,19 @@ def _read_toml(source: Path) -> Listing:
     if content.get("format_version", FORMAT_VERSION) != FORMAT_VERSION:
         raise InputError(
             f"{source}: format_version {content['format_version']!r} is not {FORMAT_VERSION}. "
-            "Upgrade railflow."
+            "Upgrade railflow.",
+            code="bad-scenario",
         )
     for key in content.keys() - KEYS:
         remedy = suggest(key, KEYS, "An event's keys go below a line [[event]].")
-        raise InputError(f"{source}: a scenario has no key {key!r}. {remedy}")
+        raise InputError(f"{source}: a scenario has no key {key!r}. {remedy}", code="bad-scenario")
     tables = content.get("event")
     tables = [tables] if isinstance(tables, dict) else tables
     if not tables or not isinstance(tables, list) or any(type(t) is not dict for t in tables):
-        raise InputError(f"{source}: there is no event. Start each one with a line [[event]].")
+        raise InputError(
+            f"{source}: there is no event. Start each one with a line [[event]].",
+            code="bad-scenario",
+        )
     entries = [Entry(f"event {number}", table) for number, table in enumerate(tables, 1)]
     entries = [entry.with_area(source) for entry in entries]
     return Listing(str(content.get("name", source.stem)), source, entries)
