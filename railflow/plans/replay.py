@@ -11,6 +11,7 @@ import pandas as pd
 from railflow.model.lots import full_lots, lot_sizes
 from railflow.model.network import Network
 from railflow.model.routes import Array, Routes
+from railflow.model.tolerances import ROUNDING
 from railflow.plans.parts import divide, rejoined
 from railflow.plans.phrases import refusals_text
 from railflow.plans.placing import newly_overloaded
@@ -19,6 +20,8 @@ from railflow.solver.solve import Routing
 from railflow.wording import figure
 
 Entry = dict[str, Any]
+STORED_ROUNDING = 4 * ROUNDING  # of a volume that was divided, stored and added up again
+ABSURD = 1e100  # a stated volume from which sums may overflow
 
 
 class BrokenRoutes(Exception):
@@ -69,17 +72,20 @@ def _require(faults: list[str]) -> None:
 
 def _rows(network: Network, entries: list[Entry]) -> Array:
     """Each entry's row. The parts of a shipment that is split today differ in their links."""
-    ids, names = network.shipment_table["id"], [entry["shipment"] for entry in entries]
+    ids = network.shipment_table["id"]
+    names = [entry["shipment"] for entry in entries]
     split = ids.duplicated(keep=False).to_numpy()
     whole = np.flatnonzero(~split)
-    rows = np.append(whole, -1)[pd.Index(ids[~split]).get_indexer(pd.Index(names, dtype=ids.dtype))]
+    among_whole = pd.Index(ids[~split]).get_indexer(pd.Index(names, dtype=ids.dtype))
+    rows = np.append(whole, -1)[among_whole]  # -1 for a shipment that is split or unknown
     parts: dict[str, dict[tuple[str, ...], int]] = defaultdict(dict)
     routes = network.track.link_lists(network.routes.take(np.flatnonzero(split)))
     for row, name, links in zip(np.flatnonzero(split).tolist(), ids[split], routes, strict=True):
         parts[name][tuple(links)] = row
     faults = []
     for number in np.flatnonzero(rows < 0):
-        name, old = names[number], tuple(entries[number].get("old_links", ()))
+        name = names[number]
+        old = tuple(entries[number].get("old_links", ()))
         if name not in parts:
             faults.append(f"shipment {name} is not in the network")
         elif old not in parts[name]:
@@ -92,30 +98,33 @@ def _rows(network: Network, entries: list[Entry]) -> Array:
 
 def _volumes(network: Network, rows: Array, entries: list[Entry], lot: float | str | None) -> Array:
     """All of a shipment that cannot split. Otherwise what the entry says, if that is whole lots."""
-    whole, size, ids = network.volume, lot_sizes(network, lot), network.shipment_table["id"]
+    whole = network.volume
+    size = lot_sizes(network, lot)
+    ids = network.shipment_table["id"]
     splits = size[rows] < whole[rows]
     repeats = Counter(rows[~splits].tolist())
     faults = [f"{ids.iat[row]} is listed {n} times" for row, n in repeats.items() if n > 1]
     volumes = whole[rows]
     for number in np.flatnonzero(splits):
         stated = entries[number].get("volume", volumes[number])
-        volumes[number] = stated if is_number(stated) and abs(stated) < 1e100 else math.nan
+        volumes[number] = stated if is_number(stated) and abs(stated) < ABSURD else math.nan
 
-    noise, remainder = 4e-12 * whole[rows], full_lots(whole, size)[1][rows]
+    noise = STORED_ROUNDING * whole[rows]
+    _, last_lot = full_lots(whole[rows], size[rows])
 
     def in_lots(tons: Array) -> Array:
         return np.abs(tons - np.round(tons / size[rows]) * size[rows]) <= noise
 
-    with_remainder = ~in_lots(volumes)
-    fits = (volumes > 0) & (~with_remainder | in_lots(volumes - remainder))
-    fits &= np.bincount(rows, with_remainder)[rows] <= 1
+    with_last_lot = ~in_lots(volumes)
+    fits = (volumes > 0) & (~with_last_lot | in_lots(volumes - last_lot))
+    fits &= np.bincount(rows, with_last_lot)[rows] <= 1
     for number in np.flatnonzero(splits & ~fits):
         faults.append(
             f"{ids.iat[rows[number]]}: the volume {entries[number].get('volume')!r} "
             f"is not in lots of {figure(size[rows[number]])}"
         )
     listed = np.bincount(rows[splits], volumes[splits], len(whole))
-    for row in np.flatnonzero(listed > whole * (1 + 4e-12)):
+    for row in np.flatnonzero(listed > whole * (1 + STORED_ROUNDING)):
         faults.append(
             f"{ids.iat[row]} is listed with {figure(listed[row])} of its {figure(whole[row])}"
         )
@@ -125,7 +134,8 @@ def _volumes(network: Network, rows: Array, entries: list[Entry], lot: float | s
 
 def _routes(network: Network, rows: Array, names: list[list[str]], must_run: Array) -> Routes:
     """Follow all routes from their origins at once, a link at a time."""
-    track, admission = network.track, network.admission
+    track = network.track
+    admission = network.admission
     number_of = {name: link for link, name in enumerate(track.links)}
     sizes = np.array([len(each) for each in names], int)
     links = np.fromiter(map(number_of.get, chain.from_iterable(names), repeat(-1)), np.int32)
@@ -135,8 +145,10 @@ def _routes(network: Network, rows: Array, names: list[list[str]], must_run: Arr
     going = np.flatnonzero(sizes)
     for step in range(sizes.max(initial=0)):
         places = routes.starts[going] + step
-        link, here = links[places], at[going]
-        arc = 2 * link + (track.tail[2 * link] != here)
+        link = links[places]
+        here = at[going]
+        forwards = track.tail[2 * link] == here
+        arc = np.where(forwards, 2 * link, 2 * link + 1)
         checks = {
             "takes link {link}, which does not exist": link < 0,
             "cannot take link {link} from {station}": track.tail[arc] != here,
@@ -153,7 +165,8 @@ def _routes(network: Network, rows: Array, names: list[list[str]], must_run: Arr
                 refusal = refusals_text(network, rows[number], arc[index : index + 1])
                 words = {"link": names[number][step], "station": track.stations[here[index]]}
                 faults.setdefault(number, text.format(**words, refusal=refusal))
-        routes.arcs[places], at[going] = arc, track.head[arc]
+        routes.arcs[places] = arc
+        at[going] = track.head[arc]
         going = going[(sizes[going] > step + 1) & ~np.any([*checks.values()], axis=0)]
     for number in np.flatnonzero((must_run | (sizes > 0)) & (at != network.destination[rows])):
         faults.setdefault(number, "does not arrive at its destination")
