@@ -54,7 +54,8 @@ export function tableSection({ title, note, columns, main }, actionOf = () => nu
     const falling = heading.ariaSort ? heading.ariaSort === "ascending" : column.numeric;
     for (const each of headings) each.ariaSort = null;
     heading.ariaSort = falling ? "descending" : "ascending";
-    const keys = sortKeys(column);
+    column.sortKeys ??= sortKeys(column); // which takes a second for 200,000 different texts
+    const keys = column.sortKeys;
     sorted.sort(falling ? (a, b) => keys[b] - keys[a] : (a, b) => keys[a] - keys[b]);
     refill();
   }
