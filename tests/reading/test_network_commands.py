@@ -73,7 +73,7 @@ def test_the_manual_leads_from_two_tables_to_a_plan(cli, tmp_path, monkeypatch):
     links, shipments, matrix, *_ = re.findall(r"```csv\n(.*?)```", page, re.DOTALL)
     monkeypatch.chdir(tmp_path)
     write(tmp_path / "coal", links=links, shipments=shipments)
-    check, plan = re.search(r"```sh\n(.*?)```", page, re.DOTALL)[1].splitlines()
+    check, plan = re.findall(r"```sh\n(.*?)\n```", page, re.DOTALL)[:2]
     assert cli(*check.split()[1:]).stdout.endswith("Valid.\n")
     # 2,700 t must leave the line, and the two small shipments take the way that is 50 km longer.
     assert json.loads(cli(*plan.split()[1:], "--json").stdout)["cost_change"] == 3700 * 50 * 0.1

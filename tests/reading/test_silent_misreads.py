@@ -34,8 +34,8 @@ def chain(folder, lengths, stations):
 def test_validate_shows_how_each_column_was_read(cli, tmp_path):
     folder = write(tmp_path, links="Source,Target,Distance (mi),owner\n1,5,3,x", shipments=None)
     result = cli("validate", folder)
-    assert "'Distance (mi)' as length (mi)" in result.stdout
-    assert re.search("not used.*'owner'", result.stdout)
+    assert re.search(r"Distance \(mi\) +length +mi +3", result.stdout)
+    assert re.search("owner +not used +x", result.stdout)
     assert "no link has a capacity" in result.stderr
     columns = json.loads(cli("validate", folder, "--json").stdout)["columns"]
     assert [each["field"] for each in columns] == ["from", "to", "length", ""]

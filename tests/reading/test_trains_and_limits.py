@@ -259,8 +259,8 @@ def test_what_the_user_never_chose_is_remembered(tmp_path):
 
 def test_the_manuals_corridor(tmp_path):
     page = (Path(__file__).resolve().parents[2] / "docs/networks.md").read_text("utf-8")
-    tables = dict(re.findall(r"`corridor/(\w+).csv`\n\n```csv\n(.*?)```", page, re.S))
-    assert assign(load(write(tmp_path, **tables))).loads["load"].tolist() == [6, 0]
+    tables = dict(re.findall(r"`corridor/(\w+).csv`:\n\n```csv\n(.*?)```", page, re.S))
+    assert assign(load(write(tmp_path, **tables))).loads["load"].tolist() == [11, 0]
 
 
 def test_switzerland_has_the_published_train_counts(shared, cli):
