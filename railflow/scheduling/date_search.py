@@ -144,6 +144,8 @@ class DateSearch:
         """Where the search may end early, a short one and a try at the proof come first."""
         search = self._parameters.search
         if entries_in_full(self.choices) <= self._parameters.bound.few_entries:
+            self._batch.control.begin("looking for better dates")
+            self._descend()  # first, so that a search that is stopped early has something to show
             self._solve_all_sets_if_few()
             self._improve(search.first_sweeps)
             with self._watch.share(self._shares.early_proof_if_small):
