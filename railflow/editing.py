@@ -165,7 +165,7 @@ def _with_link_capacities(
     network: Network, links: pd.DataFrame, capacities: Mapping[Any, float]
 ) -> pd.DataFrame:
     """Links are named as for an event, and get the capacity in both directions."""
-    by_id = {}
+    by_id: dict[str, float] = {}
     for name, capacity in capacities.items():
         rows, _ = Places.of(network).find(Closure([name]))
         by_id |= dict.fromkeys(map(network.track.name, rows), capacity)

@@ -75,15 +75,15 @@ def rank(
     """
     _check(cut, gain, top, options)
     cut_event = Maintenance("any", cut=cut)
-    gain_event = None if gain is None else Expansion("any", gain=gain)
+    checked_gain = None if gain is None else Expansion("any", gain=gain).gain
     backdrop = Backdrop.of(network, during, options)
     with Batch(backdrop.network, **options) as batch:
         if batch.options.time_limit is None:
             batch.options = replace(batch.options, time_limit=_seconds_a_solve(network))
-        if gain_event is None:
+        if checked_gain is None:
             study = rank_cuts(batch, cut_event, top, complete)
         else:
-            study = rank_gains(batch, gain_event.gain, top, complete)
+            study = rank_gains(batch, checked_gain, top, complete)
     return backdrop.noted_in(study)
 
 

@@ -43,7 +43,7 @@ class Sites:
         self.rows = [rows[is_limited[rows]] for rows in map(rows_of, stretches)]
         self.rows += [np.array([track.first_yard + yard]) for yard in yards]
         self.records = stretch_table(today, stretches).to_dict("records")
-        self.records += [self._yard_record(yard) for yard in yards]
+        self.records += [self._yard_record(yard) for yard in yards.tolist()]
         for record, rows in zip(self.records, self.rows, strict=True):
             links = np.unique(rows[rows < track.first_yard] // 2)
             record["links"] = [name for name in record["links"] if name in track.links[links]]
