@@ -26,6 +26,7 @@ nav:
   - Results:
       - outputs.md
       - json.md
+      - json.md
       - sharing.md
       - ranking.md
       - studies.md
