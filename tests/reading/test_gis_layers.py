@@ -142,6 +142,7 @@ def test_hops_between_parallel_tracks_are_not_free(tmp_path):
     ends = point(0, 0, name="West"), point(1400, 0, name="East")
     network = load(geojson(tmp_path, *tracks, *ends))
     assert 1.399 < way(network, "West", "East") < 1.5
+    assert network.links["length"].sum() == pytest.approx(4.2, rel=0.02)
     with pytest.raises(InputError, match="far beyond any gap"):
         load(tmp_path, snap=50_000)
 

@@ -19,6 +19,8 @@ from railflow.model.routes import Array
 from railflow.reading.gis.line_geometry import Approach, Lines
 
 TOUCH = 0.5  # metres; what is nearer than this was drawn to meet
+_EXACT_SHARE = 0.7  # of the ends; where so many meet another end, a gap is mostly meant
+_LONGEST_SIDING = 3000.0  # metres, there and back
 # These two bound the work for each end, however densely a layer is drawn:
 _MOST_LINES = 12  # the nearest, to which it may be joined
 _MOST_STEPS = 60  # of the search for a way that leads there already
@@ -68,12 +70,16 @@ class Junctions:
             self._add_stop(line, 0.0, first)
             self._add_stop(line, float(lines.metres[line]), last)
         self._lines_at_end = np.array([len(node.stops) for node in self._nodes])
+        shared_ends = self._lines_at_end[self._lines_at_end > 1].sum()
+        self._is_drawn_exactly = shared_ends >= _EXACT_SHARE * self._lines_at_end.sum()
 
     def join_ends(self) -> int:
         """Join each end to the lines within the snap, nearest first. Returns the gaps closed."""
         reach = max(self.snap, 1e-3)
         closed = 0
         for found in self.lines.near(self._end_points, reach, self._lines_at_end + _MOST_LINES):
+            if self._is_drawn_exactly and self._is_neighbouring_track(found):
+                continue
             if self._join(found.point, found) and found.gap > TOUCH:
                 closed += 1
         return closed
@@ -90,8 +96,9 @@ class Junctions:
                 node = self._node_for_station(found, taken)
                 placed[found.point] = node, found
             else:
-                node = placed[found.point][0]
-                if found.gap <= self.snap:
+                node, nearest = placed[found.point]
+                reach_of_others = TOUCH if self._is_on_its_track(nearest) else self.snap
+                if found.gap <= min(reach_of_others, self.snap):
                     self._join(node, found)
             taken.add(self.node(node))
         return placed
@@ -121,10 +128,23 @@ class Junctions:
             node = larger
         return node
 
+    def _is_neighbouring_track(self, found: Approach) -> bool:
+        """Does the line only pass near an end that leads on already, or that is a siding's?"""
+        node = self.node(found.point)
+        stops = self._nodes[node].stops
+        if found.gap <= TOUCH or not self._connected_lines.connected(stops[0][0], found.line):
+            return False
+        return len(stops) > 1 or self._reaches(node, found, _LONGEST_SIDING)
+
+    def _is_on_its_track(self, nearest: Approach) -> bool:
+        """In an exact drawing, a point that lies on a line belongs to that spot alone."""
+        return bool(self._is_drawn_exactly) and nearest.gap <= TOUCH
+
     def _node_for_station(self, found: Approach, taken: set[int]) -> int:
         """A node within the snap will do, unless another station has it."""
         stop = self._nearest_stop(found)
-        leeway = TOUCH if self.node(stop.node) in taken else max(self.snap, TOUCH)
+        stays_put = self.node(stop.node) in taken or self._is_on_its_track(found)
+        leeway = TOUCH if stays_put else max(self.snap, TOUCH)
         if abs(stop.along - found.along) <= leeway:
             return stop.node
         return self._new_node(found.line, found.along)
