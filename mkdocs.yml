@@ -26,7 +26,6 @@ nav:
   - Results:
       - outputs.md
       - json.md
-      - json.md
       - sharing.md
       - ranking.md
       - studies.md
