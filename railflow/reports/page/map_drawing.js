@@ -23,7 +23,9 @@ export function drawMap(map) {
   const { clientWidth: width, clientHeight: height } = canvas;
   canvas.width = width * devicePixelRatio;
   canvas.height = height * devicePixelRatio;
-  const pen = canvas.getContext("2d");
+  // The option keeps the canvas off the graphics card, whose stand-in on a machine without one
+  // takes twice as long over thousands of short lines.
+  const pen = canvas.getContext("2d", { willReadFrequently: true });
   pen.scale(devicePixelRatio, devicePixelRatio);
 
   for (const line of map.picked.lines) stroke(pen, paths[line], HALO, lineWidth(view, line) + 10);

@@ -16,7 +16,7 @@ import { map } from "./the_map.js";
 
 onChange(() => {
   planEvents();
-  closeCard();
+  closeCard({ redraw: false });
 });
 
 addEventListener("keydown", (event) => {

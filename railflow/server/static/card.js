@@ -26,12 +26,14 @@ onPick(({ station, line }) => {
   else pickStretch(start, station).catch(showTrouble);
 });
 
-export function closeCard() {
+// Where a new map is on its way, a redraw would only hold it up.
+export function closeCard({ redraw = true } = {}) {
   picks += 1;
   firstStation = null;
   if (card.contains(document.activeElement)) map.canvas.focus({ preventScroll: true });
   card.hidden = true;
-  map.pick({});
+  map.picked = { lines: [], stations: [] };
+  if (redraw) map.redraw();
   showTraffic(null);
 }
 
@@ -136,7 +138,7 @@ function openCard(title, about, kinds, placeOf, position = desk.events.length) {
     event.preventDefault();
     submit().catch(showTrouble);
   };
-  const heading = element("div", { className: "heading" }, element("h2", {}, title), quietButton("✕", closeCard, "Put this card away"));
+  const heading = element("div", { className: "heading" }, element("h2", {}, title), quietButton("✕", () => closeCard(), "Put this card away"));
   card.replaceChildren(heading, ...about, ...form.parts, faults);
   card.hidden = false;
   uncoverPick();

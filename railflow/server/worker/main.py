@@ -1,5 +1,6 @@
 """The worker's loop: each question gets a thread, so that a long solve holds up no other."""
 
+import gc
 import os
 import pickle
 import sys
@@ -115,6 +116,7 @@ def main() -> None:
     os.dup2(nothing, sys.stdout.fileno())
     warnings.simplefilter("ignore", railflow.InputWarning)  # the page shows the notices
     sys.setswitchinterval(SWITCH_SECONDS)
+    gc.freeze()  # or each full collection, which a large map sets off, walks all imported code
     worker = Worker(Workspace(_receive(requests)), replies)
     while True:
         worker.take(_receive(requests))
