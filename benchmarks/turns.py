@@ -16,7 +16,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("network", type=Path, help="a folder that make_cases.py wrote")
     parser.add_argument("scenarios", nargs="*", help="by default, all in that folder")
-    parser.add_argument("--earlier", help="the command of another release, to run without turns")
+    parser.add_argument("--release", help="the command of an earlier railflow, run without turns")
     arguments = parser.parse_args()
     folder = arguments.network
     names = arguments.scenarios or sorted(
@@ -28,7 +28,7 @@ def main() -> None:
     turning_seconds = 0.0
     for name in names:
         words = "run", folder / f"{name}.toml", "--network", folder, "--json"
-        earlier = cell(run(arguments.earlier, *words)) if arguments.earlier else ""
+        earlier = cell(run(arguments.release, *words)) if arguments.release else ""
         plain = run(*RAILFLOW, *words)
         turning = run(*RAILFLOW, *words, "--turns", "angles")
         row(name, earlier, cell(plain), cell(turning), f"{turning.seconds / plain.seconds:.2f}")
