@@ -43,12 +43,14 @@ def cases(library: Library) -> list[Case]:
     public = {each.name: each for family in FAMILIES for each in library.public(family)}
     coal = HERE.parent / "networks/north-china-coal"
     changes = Instance("", coal, ("run", coal / "several-changes.toml"), scratch=library.scratch)
+    third_seed = library.germany(2000, "five-cuts", seed=3)
     national = library.germany(200_000, "five-cuts")
     return [
         *(
             Case(f"Germany 2,000 {scenario}", library.germany(2000, scenario), NO_DEADLINE)
             for scenario in ("hsr", "one-cut", "five-cuts", "mixed")
         ),
+        Case("Germany 2,000 seed 3 five-cuts", third_seed, {"patience": "quick"}),
         Case("one link", one_link(library), {"time_limit": 6}),
         Case("coal several-changes", changes, NO_DEADLINE),
         Case("planar80", public["planar80"], NO_DEADLINE),

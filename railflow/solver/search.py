@@ -20,7 +20,7 @@ from railflow.solver.gap import CostGap, ServiceGap
 from railflow.solver.heuristics.diving import dive, dive_at_random
 from railflow.solver.heuristics.exchange import exchange
 from railflow.solver.heuristics.greedy import cleared, repair
-from railflow.solver.heuristics.negotiation import Negotiation
+from railflow.solver.heuristics.negotiation import Negotiation, needless_drops
 from railflow.solver.heuristics.neighbourhood_search import cross, improve
 from railflow.solver.heuristics.repacking import Repacker, add_varied_routes
 from railflow.solver.options import Options
@@ -108,12 +108,13 @@ class Search:
         start = self.best.choice
         self._dive_early()
         self.find_bound()
-        if self.best.choice is start or not self.watch.expired():
-            self._dive(self.problem.parameters.diving.careful)
+        dived = self.best.choice
+        if dived is start or not self.watch.expired():
+            dived = self._dive(self.problem.parameters.diving.careful)
         self._exchange()
         if self.small or self._has_few_items:
             self.prove_briefly()
-        self._negotiate()
+        self._negotiate(dived)
         for _ in self._turns(self._parameters.first_polish, self.done):
             self._search_neighbourhoods()
         if not (self.small or self._has_few_items):
@@ -157,38 +158,37 @@ class Search:
             with self.watch.share(self._parameters.early_dive_time):
                 self._dive(self.problem.parameters.diving.coarse)
 
-    def _dive(self, pace: Pace) -> None:
+    def _dive(self, pace: Pace) -> Choice:
         """Even after Ctrl-C, the LP as it stands rounds to a fair plan."""
         master = self._master
         can_balance = master.large and (self.watch.left or self.watch.interrupted)
         is_solved = master.cost < np.inf
         if self.near_enough or not (can_balance or is_solved) or self._skips("diving"):
-            return
+            return self.best.choice
         parameters = self._parameters
         with self.watch.share(parameters.balancing_time if master.rough else parameters.dive_time):
             found = dive(self._lp, pace)
-        self._offer("rounding", self._repaired(found))
+        found = self._repaired(found)
+        self._offer("rounding", found)
+        return found
 
     def _exchange(self) -> None:
         if self._is_one_knapsack and not self.done() and not self._skips("exchange"):
             self._offer("exchanging", exchange(self.problem, self.best.choice, self._gap.dual))
 
-    def _negotiate(self) -> None:
-        """Make room for dropped freight, where the LP finds room for most of it."""
+    def _negotiate(self, dived: Choice) -> None:
+        """Make room for what the best plan drops, or else for what spoilt the last dive."""
         problem = self.problem
         if problem.limits_moves or self._has_few_items or self.done() or self._skips("negotiation"):
             return
-        dropped = self.best.choice.on(problem.drop)
-        dropped_by_lp = self._master.solution.on(problem.drop)
-        penalty = np.where(problem.stranded, 0.0, problem.cost[problem.drop])
-        served_by_lp = (dropped - dropped_by_lp) @ penalty
-        if served_by_lp <= problem.parameters.negotiation.served_by_lp * (dropped @ penalty):
-            return
-        wanted = problem.drop[(dropped > 0) & (np.round(dropped_by_lp) == 0)]
-        negotiation = Negotiation(problem, self.best.choice, self._master.prices, self._dice())
-        with self.watch.share(self._parameters.negotiation_time):
-            found = negotiation.run(wanted, self._patience.negotiating, self.watch)
-        self._offer("negotiating", self._repaired(cleared(problem, found)))
+        for start in (self.best.choice, dived):
+            wanted = needless_drops(problem, start, self._master.solution)
+            if len(wanted):
+                negotiation = Negotiation(problem, start, self._master.prices, self._dice())
+                with self.watch.share(self._parameters.negotiation_time):
+                    found = negotiation.run(wanted, self._patience.negotiating, self.watch)
+                self._offer("negotiating", self._repaired(cleared(problem, found)))
+                return
 
     def _search_neighbourhoods(self) -> None:
         """One round. The neighbourhoods grow for as long as they gain little."""

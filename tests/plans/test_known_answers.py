@@ -97,7 +97,7 @@ def germany(shared, tmp_path_factory):
     return folder
 
 
-# Plans of railflow 0.2 that the independent checker passes, and that beat those of targets.csv.
+# Earlier plans of railflow that the independent checker passes, and that beat those of targets.csv.
 BETTER_THAN_LISTED = {"five-cuts": 174_721}
 
 

@@ -18,6 +18,17 @@ from railflow.solver.formulation.problem import Problem
 from railflow.solver.watch import Watch
 
 
+def needless_drops(problem: Problem, choice: Choice, lp_solution: Choice) -> Array:
+    """The columns on which a choice drops lots that the LP serves; none unless it serves most."""
+    dropped = choice.on(problem.drop)
+    dropped_by_lp = lp_solution.on(problem.drop)
+    penalty = np.where(problem.stranded, 0.0, problem.cost[problem.drop])
+    served_by_lp = (dropped - dropped_by_lp) @ penalty
+    if served_by_lp <= problem.parameters.negotiation.served_by_lp * (dropped @ penalty):
+        return np.empty(0, int)
+    return problem.drop[(dropped > 0) & (np.round(dropped_by_lp) == 0)]
+
+
 @dataclass(eq=False)
 class _Part:
     """Lots of one item on one route."""
