@@ -16,6 +16,7 @@ from railflow.description.study_rows import StudySummary
 from railflow.studies.study import Study
 from railflow.wording import count
 
+ROUGH = 0.05  # of a conflict's extra cost: with more in doubt, its figures are only upper limits
 _PERIODS = Fact("Periods", "Each is planned from today's routes; no freight waits for a later one.")
 _DATES = Fact(
     "Dates",
@@ -119,11 +120,15 @@ def _conflicts(study: Study, units: Units) -> Fact:
 def _extra_harm(conflict: pd.Series, study: Study, units: Units) -> str:
     """Lost freight comes first. A cost that falls because freight is lost is not told."""
     harms = []
+    # That there is a conflict is proven, but a poor plan may overstate it.
+    is_rough = conflict["possible_saving"] > ROUGH * abs(conflict["extra_total_change"])
+    most = "up to " if is_rough else ""
     lost = max(conflict["extra_cut_off_volume"], conflict["extra_firm_unserved_volume"])
     if lost > 0:
-        harms.append(f"lose {units.freight(lost)} more")
+        harms.append(f"lose {most}{units.freight(lost)} more")
     if conflict["extra_total_change"] > 0:
-        harms.append(f"cost {units.money(conflict['extra_total_change'], signed=False)} more")
+        cost = units.money(conflict["extra_total_change"], signed=False)
+        harms.append(f"cost {most}{cost} more")
     days = f"on {count(int(conflict['days']), 'day')}"
     if not harms:
         return days

@@ -60,9 +60,8 @@ class DateSearch:
         with self._watch.share(self._shares.earliest):
             solved.solve(alone | days, whatever_the_time=True)
         # Or the search would move works only to get away from poor plans.
-        starved = {works: days[works] for works in days if self.is_starved(solved.answer(works))}
         with self._watch.share(self._shares.starved):
-            solved.solve_further(starved, rough)
+            solved.solve_further(days, rough, only=self.is_starved)
 
     def is_starved(self, answer: Answer) -> bool:
         """Did the clock leave this plan too far from its bounds to compare dates by it?"""

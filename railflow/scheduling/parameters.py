@@ -137,7 +137,7 @@ class StageShares(NonNegative):
     placing: float = 0.25  # today's routes
     first_cuts: float = 0.1
     earliest: float = 0.5  # the plans for the earliest dates
-    starved: float = 0.3  # those of them that the clock cut short
+    starved: float = 0.6  # those of them that the clock cut short
     improving: float = 0.8
     all_sets: float = 0.5  # solving every set, where they are few
     early_proof_if_small: float = 0.6

@@ -4,7 +4,7 @@ import logging
 import math
 import time
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -35,6 +35,10 @@ class Solved:
 
     works: WorkBits
     impossible: bool = False  # is it certain that no solve could find a plan?
+
+
+def _is_unproven(answer: Answer) -> bool:
+    return answer.status == "feasible"
 
 
 class SolvedSets:
@@ -124,14 +128,16 @@ class SolvedSets:
                 self._enter(works)
                 self._days_awaiting_cut[self.key(works)] = days.get(works, 0)
 
-    def solve_further(self, days: Days, options: Options) -> bool:
+    def solve_further(
+        self, days: Days, options: Options, only: Callable[[Answer], bool] = _is_unproven
+    ) -> bool:
         """Search longer where a plan leaves most in doubt. Did any plan or bound improve?"""
         batch = self.sets.batch
         doubt_by_set: dict[Works, float] = defaultdict(float)
         for works, count in days.items():
             for each in (works, *each_alone(works, self.gains), 0):
                 solved = self._solved.get(self.key(each))
-                if solved and self.answer(each).status == "feasible":
+                if solved and only(self.answer(each)):
                     proof = self.answer(each).proof
                     # The set itself nearly always counts, and the works alone seldom do.
                     doubt = count * (proof.objective - proof.bound) if each in (works, 0) else 0.0

@@ -153,6 +153,10 @@ def test_a_saving_is_claimed_only_as_far_as_it_is_proven():
 def test_a_conflict_is_led_by_its_lost_freight_and_a_lower_cost_is_explained(calendar):
     description = describe(calendar)
     assert "Bridge + Tunnel, which lose " in facts(description)["Conflicts"]
+    rough = calendar.tables | {
+        "conflicts": calendar.tables["conflicts"].assign(possible_saving=1e12)
+    }
+    assert "which lose up to " in facts(describe(replace(calendar, tables=rough)))["Conflicts"]
     links = [("A", "B", 10, None), ("A", "C", 50, None), ("C", "B", 50, None)]
     days = {"start": "2027-04-01", "days": 2}
     works = [railflow.Closure("A-B", **days), railflow.Closure("A-C", **days)]
