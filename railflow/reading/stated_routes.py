@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from railflow.errors import InputError
-from railflow.formats.sheet import objects
 from railflow.model.admission import Refusal
 from railflow.model.network import Network
 from railflow.model.routes import Array, Routes
 from railflow.reading.hops import Hops, StationPair, hops_of_shipments
 from railflow.reading.route_syntax import LinkWalker, PlainRoutes, route_stations
 from railflow.reading.station_directory import Directory
+from railflow.reading.tabular.blanks import letters_in
 from railflow.reading.tabular.table import DASHES, InputTable
 from railflow.wording import count, figure
 
@@ -40,16 +40,22 @@ def stated_routes(rows: InputTable, network: Network, stations: Directory) -> Ro
     return routes
 
 
+def _without_dashes(cells: Array, dashes: set[str]) -> Array:
+    """A dash alone stands for no route."""
+    letters = letters_in(cells)
+    is_dash = (letters > 0) & (letters < 3)
+    is_dash[is_dash] = [text in dashes for text in cells[is_dash]]
+    return np.where(is_dash, "", cells)
+
+
 class _Reader:
     def __init__(self, rows: InputTable, network: Network, stations: Directory) -> None:
         self.network = network
         self.track = network.track
         self.stations = stations
         blanks = {dash for dash in DASHES if dash not in self.track.links}
-        self.by_stations, self.by_links = (
-            objects("" if len(text) < 3 and text in blanks else text for text in rows.text(name))
-            for name in ("route", "route_links")
-        )
+        self.by_stations = _without_dashes(rows.text("route"), blanks)
+        self.by_links = _without_dashes(rows.text("route_links"), blanks)
         self.plain = PlainRoutes(stations)
         self.group, self.hops = hops_of_shipments(network)
         self.faults: dict[int, tuple[str, str]] = {}  # by row: the field, and what is wrong

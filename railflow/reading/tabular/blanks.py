@@ -33,6 +33,11 @@ def odd_values(cells: Array, column: Field, unit: str) -> list[str]:
     ]
 
 
+def letters_in(cells: Array) -> Array:
+    """The length of each cell, by which the few short ones are found without a loop in Python."""
+    return np.fromiter(map(len, cells.tolist()), np.int64, len(cells))
+
+
 def blank_placeholders(table: InputTable, specified: frozenset[str]) -> None:
     """NULL in an optional field is a blank. In an id it is not: NA is a station."""
     for name, cells in table.fields.items():
@@ -40,7 +45,7 @@ def blank_placeholders(table: InputTable, specified: frozenset[str]) -> None:
         if column.verbatim or (column.required and not (column.measure and specified)):
             continue
         nothing = specified if column.required else NOTHING | specified
-        short = {text for text in cells.tolist() if len(text) < 5}
+        short = set(cells[letters_in(cells) < 5].tolist())
         words = {text for text in short if text.lower() in nothing}
         if not words:
             continue

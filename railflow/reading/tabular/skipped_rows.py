@@ -45,10 +45,10 @@ def _one_cell_will_do(table: InputTable) -> bool:
 def _rules(table: InputTable, body: Array) -> Array:
     """Rows of nothing but dashes and the like."""
     rules = np.zeros(len(table), bool)
-    for index, text in enumerate(body[:, 0]):
-        if not text[:1].isalnum():
-            may_be_an_id = _one_cell_will_do(table) and len("".join(body[index])) <= 2
-            rules[index] = not may_be_an_id and all(map(_RULE.fullmatch, body[index]))
+    first_letters = body[:, 0].astype("U1")
+    for index in np.flatnonzero(~np.strings.isalnum(first_letters)):
+        may_be_an_id = _one_cell_will_do(table) and len("".join(body[index])) <= 2
+        rules[index] = not may_be_an_id and all(map(_RULE.fullmatch, body[index]))
     return rules
 
 
@@ -158,7 +158,8 @@ def _is_note(filled: list[str], below: bool) -> bool:
 
 
 def _warn_of_commented_rows(table: InputTable, firsts: Array, data: Array) -> None:
-    marked = np.array([text.startswith("#") and _is_comment(text) for text in firsts], bool) & data
+    marked = (firsts.astype("U1") == "#") & data
+    marked[marked] = [_is_comment(text) for text in firsts[marked]]
     if 0 < marked.sum() < data.sum():
         table.warn(
             "commented-row",
