@@ -82,7 +82,7 @@ def test_an_encoding_that_cannot_be_told_needs_the_setting(tmp_path):
     names = ["Москва", "Самара", "Пермь", "Омск"]
     rows = [["id", "name"], *zip("1235", names, strict=True)]
     folder = write(tmp_path, stations=as_text(rows).encode("cp1251"))
-    assert "encoding='windows-1251'" in refusal(folder)
+    assert "--encoding windows-1251" in refusal(folder)
     assert load(folder, encoding="cp1251").stations["name"].tolist() == names
     write(folder, settings='encoding = "windows-1251"')
     assert load(folder).stations["name"].tolist() == names
@@ -225,7 +225,7 @@ def test_a_full_row_behind_a_hash_gets_a_warning(tmp_path):
 
 def test_korean_is_not_taken_for_chinese(tmp_path):
     rows = [["id", "name"], *zip("1235", ["부산진", "광양항", "의왕", "동해남부"], strict=True)]
-    assert "encoding='cp949'" in refusal(write(tmp_path, stations=as_text(rows).encode("cp949")))
+    assert "--encoding cp949" in refusal(write(tmp_path, stations=as_text(rows).encode("cp949")))
 
 
 def test_toml_copied_from_a_web_page(tmp_path):
