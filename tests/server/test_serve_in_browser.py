@@ -243,7 +243,7 @@ def test_the_switches_reach_the_plan_and_its_command(planner, tmp_path, cli, mon
     assert len(layer["features"]) >= 46
     planner.downloads("Scenario", tmp_path)
     monkeypatch.chdir(tmp_path)
-    rerouted = page.locator("#headline div", has_text="Rerouted").locator("b").inner_text()
+    rerouted = page.inner_text("#headline dt:text-is('Rerouted') + dd b")
     assert rerouted in cli(*shlex.split(command)[1:]).stdout
 
 

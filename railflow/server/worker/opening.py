@@ -99,6 +99,7 @@ def _table_data(table: TableRead, uses: tuple[ColumnUse, ...]) -> dict[str, Any]
 
 
 def _network_data(network: Network) -> dict[str, Any]:
+    """What the page needs to label its controls, and to know which of them can apply."""
     settings = network.settings
     units = Units.of(settings)
     groups = network.own_columns("shipments")
