@@ -49,21 +49,25 @@ def _told_plainly() -> Iterator[None]:
         yield
         return
     except InputError as error:
-        message, status = f"error: {error}", BAD_INPUT
+        message = f"error: {error}"
+        status = BAD_INPUT
     except OSError as error:
         what = f"{error.filename}: {error.strerror}. Check the path" if error.filename else error
-        message, status = f"error: {what}.", BAD_INPUT
+        message = f"error: {what}."
+        status = BAD_INPUT
     except MemoryError:
         message = "error: the memory ran out. Close other programs, or use fewer --jobs."
         status = BAD_INPUT
     except (KeyboardInterrupt, click.Abort):
-        message, status = "interrupted", INTERRUPTED
+        message = "interrupted"
+        status = INTERRUPTED
     except (click.ClickException, click.exceptions.Exit):
         raise
     except Exception:
         for line in traceback.format_exc().splitlines():
             note(line)
-        message, status = OUR_FAULT, INTERNAL_ERROR
+        message = OUR_FAULT
+        status = INTERNAL_ERROR
     note(message)
     raise click.exceptions.Exit(status)
 

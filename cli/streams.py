@@ -12,7 +12,9 @@ class _Outlet(io.RawIOBase):
     """Passes bytes on until that fails, and drops them from then on, so that exit is quiet."""
 
     def __init__(self, raw: Any, descriptor: int, *, essential: bool) -> None:
-        self._raw, self._descriptor, self._essential = raw, descriptor, essential
+        self._raw = raw
+        self._descriptor = descriptor
+        self._essential = essential
         self._failed = False
 
     def writable(self) -> bool:

@@ -95,7 +95,8 @@ def assign(source: NetworkSource, output: Output, **given: Any) -> None:
     from railflow.solver.options import Options
     from railflow.solver.watch import Watch
 
-    options, network = Options(**given), source.open(DEFAULT)
+    options = Options(**given)
+    network = source.open(DEFAULT)
     output.check(network, "today")
     with solve_progress(network.settings.volume_unit) as progress:
         watch = Watch(options.seconds, progress)

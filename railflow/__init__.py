@@ -10,9 +10,6 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from railflow.events.area_files import AreaFiles as _AreaFiles
-from railflow.model.editable import Editable as _Editable
-from railflow.model.presentable import Presentable as _Presentable
 from railflow.version import __version__ as __version__
 
 # Editors and type checkers read these imports. At run time each name loads on first use, so that
@@ -81,8 +78,3 @@ else:
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]
-
-
-_Editable.editor = lambda: import_module("railflow.editing")
-_AreaFiles.read = lambda path: import_module("railflow.reading.gis.areas").read_area(path)
-_Presentable.presenter = lambda: import_module("railflow.reports.notebook")

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from railflow.errors import InputError
-from railflow.events.area_files import AreaFiles
 from railflow.model.area import (
     Area,
     Polygon,
@@ -23,6 +22,7 @@ from railflow.model.notice import Notice
 from railflow.model.remedy import Remedy
 from railflow.model.routes import Array
 from railflow.model.shapes import shapes_of
+from railflow.model.upcalls import area_reader
 from railflow.wording import count, some
 
 
@@ -44,7 +44,7 @@ def as_area(key: str, value: Any) -> Area:
     if isinstance(value, Area):
         return value
     if names_a_file(value):
-        return AreaFiles.read(Path(os.path.expanduser(value)))
+        return area_reader().read_area(Path(os.path.expanduser(value)))
     value = getattr(value, "__geo_interface__", value)
     try:
         if isinstance(value, str):

@@ -39,7 +39,7 @@ class Way:
 
 
 @dataclass(frozen=True)
-class Place:
+class NamedPoint:
     """A named station, halt or yard, or the spot on a track where trains stop at one."""
 
     name: str
@@ -54,7 +54,7 @@ class Extract:
     """What a file has of the railway. The sheet's row `n` has the tags of `ways[n - 1]`."""
 
     ways: list[Way] = field(default_factory=list)
-    places: list[Place] = field(default_factory=list)
+    places: list[NamedPoint] = field(default_factory=list)
     crossings: set[int] = field(default_factory=set)  # nodes where tracks cross without points
 
 
@@ -140,7 +140,7 @@ def _add_place(extract: Extract, tags: Any, point: tuple[float, float], number: 
         mode = "" if tags.get("train") == "yes" else tags.get("station", "")
         code = cell(tags.get("railway:ref", ""))
         stop_node = number if tags["railway"] == "stop" else None
-        extract.places.append(Place(name, code, mode, point, stop_node))
+        extract.places.append(NamedPoint(name, code, mode, point, stop_node))
 
 
 def _locate_remaining_nodes(source: Any, ways: list[Way]) -> None:

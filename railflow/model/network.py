@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from railflow.model.editable import Editable
 from railflow.model.network_data import NetworkData
-from railflow.model.presentable import Presentable
 from railflow.model.settings import Settings
 from railflow.model.turns import Legs, with_sharp_turns
+from railflow.model.upcalls import Presentable, editor, presenter
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -22,7 +21,7 @@ MEANING = "railflow"  # the key in a table's `attrs`; see `Network.with_meaning`
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Network(NetworkData, Presentable, Editable):
+class Network(NetworkData, Presentable):
     """A railway and its freight. Make one with `load`, `from_frames` or `from_graph`.
 
     `stations`, `links`, `shipments` and `turns` are copies of its tables, `graph` is the same as a
@@ -142,7 +141,7 @@ class Network(NetworkData, Presentable, Editable):
         >>> busier.loads.set_index("id").loc["2-5", ["capacity", "load"]].round().tolist()
         [400000.0, 347795.0]
         """
-        return Editable.editor().changed(
+        return editor().changed(
             self,
             links=links,
             shipments=shipments,
@@ -155,7 +154,7 @@ class Network(NetworkData, Presentable, Editable):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw today's loads on a map with matplotlib, and return its Axes."""
-        return self._plot(None, ax)
+        return presenter().plot(self, None, ax)
 
     def with_meaning(self, table: pd.DataFrame) -> pd.DataFrame:
         """A copy of a table that brings this network's settings and turns to `from_frames`."""

@@ -1,6 +1,6 @@
 """What to do about a notice or an error, without saying how an option is typed.
 
-The library names an option by its Python keyword. Each front end words it in its own `Terms`:
+The library names an option by its Python keyword. Each front end words it in its own `Vocabulary`:
 the command line as a flag, Python as a keyword, and the web page as one of its controls.
 
 >>> remedy = Remedy("If it is in miles, use ", Option("columns", "Dist (mi)", key="length"), ".")
@@ -60,7 +60,7 @@ class Remedy:
         return "".join(str(part) for part in self.parts)
 
 
-class Terms(Protocol):
+class Vocabulary(Protocol):
     """How a front end names options and actions to its user."""
 
     def option(self, option: Option) -> str: ...
@@ -105,7 +105,7 @@ _NOT_FUNCTIONS = {
 }
 
 _PYTHON = PythonTerms()
-_TERMS: ContextVar[Terms] = ContextVar("terms", default=_PYTHON)
+_TERMS: ContextVar[Vocabulary] = ContextVar("terms", default=_PYTHON)
 
 
 def is_worded_for_python() -> bool:
@@ -114,7 +114,7 @@ def is_worded_for_python() -> bool:
 
 
 @contextmanager
-def worded_in(terms: Terms) -> Iterator[None]:
+def worded_in(terms: Vocabulary) -> Iterator[None]:
     """Word every option and action in these terms, in this thread, until the block ends."""
     token = _TERMS.set(terms)
     try:

@@ -83,7 +83,8 @@ def divert(
     >>> round(plan.cost_change), plan.moved_volume, len(plan.moves)
     (-305930430, 19990000.0, 16)
     """
-    settings, scenario = Options(**options), as_scenario(events)
+    settings = Options(**options)
+    scenario = as_scenario(events)
     watch = Watch(settings.seconds, progress, stop)
     with watch.catching_interrupt():
         before = network

@@ -8,8 +8,8 @@ import pandas as pd
 
 from railflow.events.kinds import Event
 from railflow.model.notice import Notice
-from railflow.model.presentable import Presentable
 from railflow.model.routes import Array
+from railflow.model.upcalls import Presentable, presenter
 from railflow.plans import tables
 from railflow.plans.balance import Balance
 from railflow.plans.bottlenecks import bottleneck_table, full_stretches
@@ -85,7 +85,7 @@ class Plan(PlanFigures, Presentable):
     fair: FairShares | None = None
 
     def __repr__(self) -> str:
-        return f"<Plan {self.status}: {Presentable.presenter().summary_line(self)}>"
+        return f"<Plan {self.status}: {presenter().summary_line(self)}>"
 
     @property
     def name(self) -> str:
@@ -209,7 +209,7 @@ class Plan(PlanFigures, Presentable):
 
     def plot(self, view: str = "change", ax: Any = None) -> Any:
         """Draw the "before", "after" or "change" map with matplotlib, and return its Axes."""
-        return self._plot(view, ax)
+        return presenter().plot(self, view, ax)
 
     @cached_property
     def reasons(self) -> dict[int, Reason]:

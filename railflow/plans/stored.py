@@ -100,7 +100,8 @@ def _checked(content: Any, path: Path) -> StoredPlan:
             events.append(event_from_dict(table))
         except InputError as error:
             raise locate(path, number, error) from None
-    given, known = content.get("options", {}), {field.name for field in fields(Options)}
+    given = content.get("options", {})
+    known = {field.name for field in fields(Options)}
     require(isinstance(given, dict) and given.keys() <= known, "'options' has unknown content")
     try:
         options = Options(**given)

@@ -52,7 +52,8 @@ class Today:
 
     @property
     def figures(self) -> dict[str, Any]:
-        network, costs = self.network, self.costs
+        network = self.network
+        costs = self.costs
         return {
             "volume": exact_sum(network.volume[network.running]),
             "unserved_volume": exact_sum(network.volume[~network.running]),
@@ -107,7 +108,8 @@ class Today:
     @cached_property
     def _outcome(self) -> Outcome:
         """Placing as a plan without events, in which only the unrouted shipments are free."""
-        network, rows = self.network, np.arange(len(self.network.volume))
+        network = self.network
+        rows = np.arange(len(self.network.volume))
         placed = np.isin(rows, () if network.placed is None else network.placed)
         return Outcome(
             options=replace(self.options, max_moves=None, max_detour=None),

@@ -17,11 +17,11 @@ from railflow.keywords import checked_keywords
 from railflow.model.network import Network
 from railflow.model.settings import FORMAT_VERSION
 from railflow.reading.build import build
+from railflow.reading.carried_settings import add_carried_turns, carried_settings
 from railflow.reading.dialects.recognition import add_sheet
 from railflow.reading.draft import Draft
 from railflow.reading.network_files import read_draft
 from railflow.reading.network_toml import SettingKeywords, refuse_unknown_settings, setting_named
-from railflow.reading.own_tables import add_carried_turns, carried_settings
 from railflow.reading.schema import KINDS
 from railflow.reading.tabular.row_choice import Where, conditions_in
 from railflow.reading.turn_sources import choose_turns

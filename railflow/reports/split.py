@@ -48,7 +48,7 @@ def name_parts(values: list[str]) -> dict[str, str]:
     Values that would share them also get a digest, which does not depend on the other values.
 
     >>> [*name_parts(["Alder Cargo", "../x", "", "A/B", "a b"]).values()]
-    ['Alder-Cargo', 'x', 'blank', 'A-B--7aa6ce7e1bb0', 'a-b--c8687a08aa5d']
+    ['Alder-Cargo', 'x', 'blank', 'A-B--998d3ed8983a', 'a-b--c8687a08aa5d']
     """
     plain = {value: _plain(value) for value in values}
     times = Counter(map(_as_compared, plain.values()))

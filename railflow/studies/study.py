@@ -8,8 +8,8 @@ import pandas as pd
 from railflow.events.scenario import Scenario
 from railflow.model.network import Network
 from railflow.model.notice import Notice
-from railflow.model.presentable import Presentable
 from railflow.model.routes import Array
+from railflow.model.upcalls import Presentable, presenter
 from railflow.plans.fair_shares import FairShares
 from railflow.plans.plan import FORMAT_VERSION
 from railflow.plans.tables import records
@@ -66,16 +66,16 @@ class Study(Presentable):
 
     @property
     def title(self) -> str:
-        return Presentable.presenter().title(self)
+        return presenter().title(self)
 
     @property
     def headline(self) -> list[tuple[str, str]]:
         """The findings in words, as pairs of a label and a text."""
-        return Presentable.presenter().headline(self)
+        return presenter().headline(self)
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the study's chart, or a ranking's map, with matplotlib, and return its Axes."""
-        return self._plot(None, ax)
+        return presenter().plot(self, None, ax)
 
     def to_dict(self) -> dict[str, Any]:
         """The study as `--json` prints it."""

@@ -130,7 +130,7 @@ def test_the_scope_is_blamed_only_where_it_holds_room():
     network = railway(links, [heavy, flow("cb", 10)])
     plan = railflow.divert(network, Closure("a-b"))
     assert plan.scope_may_serve and not plan.unserved.proven[0]
-    assert "--scope network" in railflow.explain(plan, plan.unserved.shipment[0]).reason
+    assert "scope='network'" in railflow.explain(plan, plan.unserved.shipment[0]).reason
     assert railflow.divert(network, Closure("a-b"), scope="network").unserved_volume == 0
     for others in ([flow("cb", 10, locked=True)], [flow("ab", 10), flow("be", 70)]):
         roomy = [(*link[:3], 80, link[4]) if link[:2] == ("a", "b") else link for link in links]

@@ -1,6 +1,5 @@
 """The page in a real browser: no errors, no requests, and the controls work."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -12,18 +11,6 @@ from coast import coast
 import railflow
 
 PICTURE = "document.querySelector('canvas').toDataURL()"
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api", reason="needs the dev extra")
-    found = (shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome"))
-    program = os.environ.get("CHROMIUM") or next(filter(None, found), None)
-    if not program:
-        pytest.skip("no Chromium on the PATH or in $CHROMIUM")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=program, args=QUIET)
 
 
 @pytest.fixture

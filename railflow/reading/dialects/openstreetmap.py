@@ -10,13 +10,13 @@ import numpy as np
 
 from railflow.errors import InputError
 from railflow.formats.features import LINES, POINTS, USUAL
-from railflow.formats.osm import TAGS, Extract, Place, Way
+from railflow.formats.osm import TAGS, Extract, NamedPoint, Way
 from railflow.formats.sheet import Number, Sheet, cell
 from railflow.model.remedy import Option, Remedy
 from railflow.notation import units
 from railflow.reading.draft import Draft
 from railflow.reading.gis.ground import Ground
-from railflow.reading.gis.line_geometry import Lines
+from railflow.reading.gis.line_geometry import Polylines
 from railflow.reading.gis.osm_tracks import Run, runs_of_track
 from railflow.reading.gis.points import STATION_REACH
 from railflow.reading.schema import LINKS
@@ -129,7 +129,7 @@ def _speed(maxspeed: str) -> str:
     return cell(min(speeds)) if speeds else ""
 
 
-def _places_for(ways: list[Way], kinds: set[str], places: list[Place]) -> list[Place]:
+def _places_for(ways: list[Way], kinds: set[str], places: list[NamedPoint]) -> list[NamedPoint]:
     """The stations of these kinds of railway, and the stops on these ways at any other station."""
     modes = {"", "train", *kinds}
     stations = [each for each in places if each.stop_node is None and each.mode in modes]
@@ -141,7 +141,7 @@ def _places_for(ways: list[Way], kinds: set[str], places: list[Place]) -> list[P
 
 
 def _stations(
-    place: str, places: list[Place], runs: list[Run], is_main: list[bool], draft: Draft
+    place: str, places: list[NamedPoint], runs: list[Run], is_main: list[bool], draft: Draft
 ) -> list[Sheet]:
     """The stations, each moved to its nearest running line or, failing that, nearest siding."""
     points = np.array([each.point for each in places]).reshape(-1, 2)
@@ -152,7 +152,7 @@ def _stations(
         waiting = [number for number in range(len(places)) if number not in on_track]
         if not (candidates and waiting):
             continue
-        lines = Lines([run.points for run in candidates], ground)
+        lines = Polylines([run.points for run in candidates], ground)
         for found in lines.near(points[waiting], STATION_REACH, np.ones(len(waiting), int)):
             on_track[waiting[found.point]] = lines.mapped_at(found.line, [found.along])
     far = [repr(each.name) for number, each in enumerate(places) if number not in on_track]

@@ -9,7 +9,7 @@ from railflow.model.remedy import Option, Remedy
 from railflow.model.routes import Array
 from railflow.reading.gis.gaps import at_least_straight, node_positions
 from railflow.reading.gis.junctions import Junctions
-from railflow.reading.gis.line_geometry import Lines, shape_text
+from railflow.reading.gis.line_geometry import Polylines, shape_text
 from railflow.reading.gis.measuring import set_lengths
 from railflow.reading.gis.points import (
     STATION_REACH,
@@ -28,7 +28,7 @@ _MOST_ADDED = 0.01  # of the length; more than this is not the closing of a few 
 
 
 def joined_by_shape(
-    links: InputTable, stations: InputTable, lines: Lines, feature: Array, snap: float
+    links: InputTable, stations: InputTable, lines: Polylines, feature: Array, snap: float
 ) -> tuple[InputTable, InputTable]:
     """The links and stations that the lines make. `feature` gives each line's row of `links`."""
     shapeless = np.bincount(feature, minlength=len(links)) == 0

@@ -16,7 +16,7 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from railflow.model.routes import Array
-from railflow.reading.gis.line_geometry import Approach, Lines
+from railflow.reading.gis.line_geometry import Approach, Polylines
 
 TOUCH = 0.5  # metres; what is nearer than this was drawn to meet
 _EXACT_SHARE = 0.7  # of the ends; where so many meet another end, a gap is mostly meant
@@ -55,7 +55,7 @@ class Junctions:
     Where a format says which ends are the same, `end_nodes` numbers the two of each line, from 0.
     """
 
-    def __init__(self, lines: Lines, snap: float, end_nodes: Array | None = None) -> None:
+    def __init__(self, lines: Polylines, snap: float, end_nodes: Array | None = None) -> None:
         self.lines = lines
         self.snap = snap
         ends = lines.ends.reshape(-1, 2)

@@ -28,7 +28,7 @@ class Approach(NamedTuple):
     along: float
 
 
-class Lines:
+class Polylines:
     """Each line has two points or more, and runs straight between them in its layer's system.
 
     The arrays named `_vertex...` have a row for each point of each line, one line after another.

@@ -12,7 +12,7 @@ from railflow.reading.gis.by_ids import joined_by_ids
 from railflow.reading.gis.by_shape import cut_at_nodes, joined_by_shape
 from railflow.reading.gis.ground import Ground
 from railflow.reading.gis.junctions import Junctions
-from railflow.reading.gis.line_geometry import Lines, chained
+from railflow.reading.gis.line_geometry import Polylines, chained
 from railflow.reading.gis.measuring import fill_lengths
 from railflow.reading.gis.node_ids import numbered
 from railflow.reading.gis.points import unknown
@@ -39,7 +39,7 @@ def network_tables(
     if not all_parts:
         raise InputError(f"{links.place}: no line has a length. Repair its geometries.")
     ground = Ground.of(links.facts["crs"], np.concatenate(all_parts), links.place, links.findings)
-    lines = Lines(all_parts, ground)
+    lines = Polylines(all_parts, ground)
     feature = np.repeat(np.arange(len(links)), [len(each) for each in parts])
     metres = np.bincount(feature, lines.metres, len(links))
     fill_lengths(links, metres, is_drawn=np.array([len(shape) > 0 for shape in shapes]))
@@ -68,7 +68,7 @@ def _check_snap(snap: float | None) -> None:
 
 
 def _joined_at_own_nodes(
-    links: InputTable, stations: InputTable, lines: Lines, feature: Array, snap: float | None
+    links: InputTable, stations: InputTable, lines: Polylines, feature: Array, snap: float | None
 ) -> tuple[InputTable, InputTable]:
     """For OpenStreetMap, whose tracks meet exactly, and whose stations cut them."""
     if snap is not None:
@@ -79,7 +79,9 @@ def _joined_at_own_nodes(
     return cut_at_nodes(links, stations, junctions, feature, node_ids.tolist())
 
 
-def _tell_of_node_ids(links: InputTable, metres: Array, lines: Lines, snap: float | None) -> None:
+def _tell_of_node_ids(
+    links: InputTable, metres: Array, lines: Polylines, snap: float | None
+) -> None:
     """A warning if a snap was asked for, or if the shapes would connect far more than the ids."""
     text = f"{links.place}: lines are joined by their node ids, and not by their shapes"
     is_doubtful = snap is not None

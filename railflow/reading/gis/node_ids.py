@@ -55,11 +55,11 @@ def is_reversed(nodes: Array, ends: Array, known: Array | None = None) -> Array:
     if known is not None:
         anchors = np.where(np.isnan(known[:, :, None]), anchors, known[:, :, None])
 
-    def misfit(drawn: Array) -> Array:
+    def distance_to_nodes(drawn: Array) -> Array:
         apart = np.linalg.norm(anchors - drawn[:, :, None], axis=3).min(axis=2)
         return np.nansum(apart, axis=1)
 
-    return misfit(ends[:, ::-1]) < misfit(ends)
+    return distance_to_nodes(ends[:, ::-1]) < distance_to_nodes(ends)
 
 
 def _others(nodes: Array, values: Array) -> Array:

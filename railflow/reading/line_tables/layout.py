@@ -71,7 +71,7 @@ _SAMPLE = 2000  # rows, from which the kind of a table is judged
 
 
 @dataclass(frozen=True)
-class Layout:
+class StopColumns:
     top: int  # the header's row
     columns: dict[str, int]
     choice: ColumnChoice  # the user's own, and what was found beyond the known headers
@@ -84,7 +84,7 @@ class Layout:
         return next((name for name in fields if name in self.columns), "")
 
 
-def layout(sheet: Sheet, reading: Reading) -> Layout | None:
+def layout(sheet: Sheet, reading: Reading) -> StopColumns | None:
     """None unless the sheet lists stations with their km."""
     if sheet.dialect or not len(sheet.rows):
         return None
@@ -99,7 +99,7 @@ def layout(sheet: Sheet, reading: Reading) -> Layout | None:
     return None
 
 
-def _layout(top: int, row: list[str], choice: ColumnChoice, found: dict[str, str]) -> Layout:
+def _layout(top: int, row: list[str], choice: ColumnChoice, found: dict[str, str]) -> StopColumns:
     codes = [title for title in row if STOPS["station"].ranks.get(key(title)) == 1]
     if codes:  # beside station_id, a plain "station" is the name
         found = {"station": codes[0]} | found
@@ -115,10 +115,10 @@ def _layout(top: int, row: list[str], choice: ColumnChoice, found: dict[str, str
                 found = found | {name: title}
                 break
     choice = ColumnChoice(found | choice.chosen, choice.used)
-    return Layout(top, read_header(STOPS, row, choice).columns, choice)
+    return StopColumns(top, read_header(STOPS, row, choice).columns, choice)
 
 
-def _names_two_stations(sheet: Sheet, found: Layout) -> bool:
+def _names_two_stations(sheet: Sheet, found: StopColumns) -> bool:
     """Links with an unknown header for one end must not pass for a line table."""
     body = sheet.cells[found.top + 1 : found.top + 1 + _SAMPLE]
     stations = body[:, found.columns["station"]]
@@ -131,7 +131,7 @@ def _names_two_stations(sheet: Sheet, found: Layout) -> bool:
     return False
 
 
-def _stop_list(sheet: Sheet, top: int, links: Header, choice: ColumnChoice) -> Layout | None:
+def _stop_list(sheet: Sheet, top: int, links: Header, choice: ColumnChoice) -> StopColumns | None:
     """In a list of stops, from and to are the termini, and another column runs between them."""
     if not set(LINKS.ends) <= links.columns.keys():
         return None

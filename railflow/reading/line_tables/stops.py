@@ -12,7 +12,7 @@ from railflow.model.routes import Array
 from railflow.notation import units
 from railflow.notation.spelling import fold, key
 from railflow.reading.line_tables.km_posts import as_numbers, implied_unit
-from railflow.reading.line_tables.layout import STOPS, Layout
+from railflow.reading.line_tables.layout import STOPS, StopColumns
 from railflow.reading.tabular.measured import MeasuredColumn, km_in_unit, warn_of_mileage
 from railflow.reading.tabular.reading import Reading
 from railflow.reading.tabular.row_choice import filled_down
@@ -34,7 +34,7 @@ class Stops:
     km: Array
 
 
-def read_stops(sheet: Sheet, found: Layout, reading: Reading) -> Stops | None:
+def read_stops(sheet: Sheet, found: StopColumns, reading: Reading) -> Stops | None:
     """None where a row is faulty. The findings then say why."""
     before = len(reading.findings.problems)
     sheet = _with_posts_as_numbers(_with_headings_as_lines(sheet, found), found)
@@ -75,7 +75,7 @@ def read_stops(sheet: Sheet, found: Layout, reading: Reading) -> Stops | None:
     return Stops(table, line, km)
 
 
-def _with_headings_as_lines(sheet: Sheet, found: Layout) -> Sheet:
+def _with_headings_as_lines(sheet: Sheet, found: StopColumns) -> Sheet:
     """A line's name may stand in a row of its own, above its stations."""
     if "train" in found.columns:
         return sheet
@@ -100,7 +100,7 @@ def _with_headings_as_lines(sheet: Sheet, found: Layout) -> Sheet:
     return replace(sheet, cells=cells[kept], rows=sheet.rows[kept], widths=widths)
 
 
-def _with_posts_as_numbers(sheet: Sheet, found: Layout) -> Sheet:
+def _with_posts_as_numbers(sheet: Sheet, found: StopColumns) -> Sheet:
     cells = sheet.cells.copy()
     column = found.columns[found.measure]
     title, *posts = cells[found.top :, column].tolist()

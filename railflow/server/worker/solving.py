@@ -27,7 +27,7 @@ SHOWING_SHARE = 0.1  # of the time, at most, goes into showing plans that are no
 
 def solve(workspace: Workspace, call: Call) -> dict[str, Any]:
     """Do the `task`: "plan", "period", "schedule", "compare" or "rank"."""
-    job = Job(workspace, call)
+    job = SolveCall(workspace, call)
     tasks = {
         "plan": job.plan,
         "period": job.period,
@@ -41,7 +41,7 @@ def solve(workspace: Workspace, call: Call) -> dict[str, Any]:
     return tasks[task]()
 
 
-class Job:
+class SolveCall:
     def __init__(self, workspace: Workspace, call: Call) -> None:
         self.workspace = workspace
         self.call = call

@@ -1,7 +1,7 @@
 """The knapsack model with the unfairness as its objective, for SciPy's `linprog` and `milp`.
 
 Beside the lots that change column, each group has two continuous variables: its loss, which its
-side row ties to the lots dropped, and its term of the objective, which lies above the `Lines`.
+side row ties to the lots dropped, and its term of the objective, which lies above its lines.
 """
 
 import math
@@ -13,7 +13,7 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 from scipy.sparse import block_array, csr_array, eye_array, vstack
 
 from railflow.model.routes import Array
-from railflow.solver.fairness.unfairness import Lines
+from railflow.solver.fairness.unfairness import SupportLines
 from railflow.solver.milp.model import MilpResult, Model
 from railflow.solver.milp.scipy_calls import MILP_OPTIONS, ONE_THREAD, SOLVED
 from railflow.solver.proof.digits import MOST_DIGITS, in_digits
@@ -30,7 +30,7 @@ class Objective:
     Those rows have no room, so that a loss is what the solution puts on them beyond it.
     """
 
-    lines: Lines
+    lines: SupportLines
     traffic: Array  # for each group
     lot_size: float  # of an average lot
     typical_share: float  # of its traffic that a group loses

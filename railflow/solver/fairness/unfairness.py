@@ -16,7 +16,7 @@ from railflow.solver.formulation.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
-class Lines:
+class SupportLines:
     """Each says of one group that its term is at least `slope` × lost + `intercept`."""
 
     group: Array
@@ -69,7 +69,7 @@ class Unfairness:
         nearest = self._on_steps(ideal + self.step / 2)
         return self.of(nearest) - float(rebates @ nearest)
 
-    def lines(self, touching: Array) -> Lines:
+    def lines(self, touching: Array) -> SupportLines:
         """Lines that touch each group's term at these losses (one column for each group).
 
         Where losses come in steps, a line joins two neighbouring steps. That is higher than a
@@ -82,7 +82,7 @@ class Unfairness:
         low = distinct[:, 1]
         high = low + self.step[group]
         traffic = self.traffic[group]
-        return Lines(group, slope=(low + high) / traffic, intercept=-low * high / traffic)
+        return SupportLines(group, slope=(low + high) / traffic, intercept=-low * high / traffic)
 
     def _on_steps(self, losses: Array) -> Array:
         """Rounded down to a step. The allowance keeps a loss that is on a step where it is."""

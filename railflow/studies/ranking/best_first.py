@@ -3,7 +3,7 @@
 Planning for every stretch of a national network takes hours, and most cannot be among the top
 twenty. So each candidate starts with a cheap ceiling on its score, which further work lowers. The
 work goes to the highest ceilings. A candidate is ruled out once its ceiling is no higher than the
-floors of twenty others.
+lower bounds of twenty others.
 """
 
 import logging
@@ -36,9 +36,9 @@ def contenders(standings: Standings, top: int) -> list[int]:
     by_ceiling = sorted(standings, key=lambda each: standings[each].most, reverse=True)
     if len(standings) <= top:
         return by_ceiling
-    by_floor = sorted(by_ceiling, key=lambda each: standings[each].least, reverse=True)
-    safest = set(by_floor[:top])
-    threshold = standings[by_floor[top - 1]].least
+    by_lower_bound = sorted(by_ceiling, key=lambda each: standings[each].least, reverse=True)
+    safest = set(by_lower_bound[:top])
+    threshold = standings[by_lower_bound[top - 1]].least
     return [each for each in by_ceiling if each in safest or standings[each].most > threshold]
 
 
@@ -49,14 +49,14 @@ def in_doubt(standings: Standings, listed: Sequence[int], entry: Score | None = 
     """
     inside = set(listed)
     outside = [each for each in standings if each not in inside]
-    floors = [standings[each].least for each in listed]
+    lower_bounds = [standings[each].least for each in listed]
     if entry is not None:
-        floors.append(entry)
-    if not outside or not floors:
+        lower_bounds.append(entry)
+    if not outside or not lower_bounds:
         return []
-    lowest_floor = min(floors)
+    lowest_bound = min(lower_bounds)
     highest_ceiling = max(standings[each].most for each in outside)
-    may_enter = [each for each in outside if standings[each].most > lowest_floor]
+    may_enter = [each for each in outside if standings[each].most > lowest_bound]
     may_leave = [each for each in listed if standings[each].least < highest_ceiling]
     may_enter.sort(key=lambda each: standings[each].most, reverse=True)
     may_leave.sort(key=lambda each: standings[each].least)

@@ -29,7 +29,7 @@ UNKNOWN: Score = (-math.inf,)
 FAILED: Score = (math.inf,)  # a failed solve comes first, since it may be the worst
 
 
-class Effort(IntEnum):
+class Stage(IntEnum):
     """How far a stretch has been studied. Each step takes several times as long as the last."""
 
     LOAD = 0  # it loses no more than it carries
@@ -87,9 +87,9 @@ class _Cuts:
         self.answers: dict[int, Answer] = {}
         self._links = today.track.links.get_indexer(pd.Index(self.table["id"]))
         self._scenarios = [self._scenario(cut, link) for link in self._links]
-        self._efforts = [Effort.LOAD] * len(self.table)
+        self._stages = [Stage.LOAD] * len(self.table)
         # A whole search seldom changes a stretch's place, so it is only for those who can wait.
-        self._enough = Effort.PLANNED if batch.options.patience == "patient" else Effort.QUICK
+        self._enough = Stage.PLANNED if batch.options.patience == "patient" else Stage.QUICK
         self._ceilings = LossCeilings(today, batch.costs(today), batch.options.scope)
         self._standings: dict[int, tuple[Answer | None, Standing]] = {}
         if self._scenarios and share_in(cut.cut) is None:  # too much, or meant as a share?
@@ -104,29 +104,29 @@ class _Cuts:
 
     def plan(self, stretches: Sequence[int]) -> None:
         """Give these stretches a whole search."""
-        self._work([(stretch, Effort.PLANNED) for stretch in stretches])
+        self._work([(stretch, Stage.PLANNED) for stretch in stretches])
 
     def can_refine(self, stretch: int) -> bool:
-        return self._efforts[stretch] < self._enough
+        return self._stages[stretch] < self._enough
 
     def refine(self, stretches: Sequence[int]) -> None:
-        """Take each of these stretches one effort further."""
-        self._work([(stretch, Effort(self._efforts[stretch] + 1)) for stretch in stretches])
-        self._bound_tons([each for each in stretches if self._efforts[each] == Effort.QUICK])
+        """Take each of these stretches one stage further."""
+        self._work([(stretch, Stage(self._stages[stretch] + 1)) for stretch in stretches])
+        self._bound_tons([each for each in stretches if self._stages[each] == Stage.QUICK])
 
-    def _work(self, steps: Sequence[tuple[int, Effort]]) -> None:
+    def _work(self, steps: Sequence[tuple[int, Stage]]) -> None:
         asked = self.batch.options
         options = {
-            Effort.GREEDY: replace(asked, time_limit=0),
-            Effort.QUICK: replace(asked, patience="quick"),
-            Effort.PLANNED: asked,
+            Stage.GREEDY: replace(asked, time_limit=0),
+            Stage.QUICK: replace(asked, patience="quick"),
+            Stage.PLANNED: asked,
         }
-        jobs = [self._job(stretch, options[effort]) for stretch, effort in steps]
-        for (stretch, effort), answer in zip(steps, self.batch.run(jobs), strict=True):
+        jobs = [self._job(stretch, options[stage]) for stretch, stage in steps]
+        for (stretch, stage), answer in zip(steps, self.batch.run(jobs), strict=True):
             if stretch in self.answers:
                 answer = answer.improved_by(self.answers[stretch])
             self.answers[stretch] = answer
-            self._efforts[stretch] = effort if answer.status == "feasible" else Effort.PLANNED
+            self._stages[stretch] = stage if answer.status == "feasible" else Stage.PLANNED
 
     def _bound_tons(self, stretches: Sequence[int]) -> None:
         """A bound on money says little about priced tons. With all freight firm, they get one."""
@@ -159,7 +159,7 @@ class _Cuts:
         solve_further(self.batch, self.answers, deciding, searches)
 
     def planned(self) -> list[int]:
-        """The stretches that need no more effort, the most harmful first."""
+        """The stretches that need no more work, the most harmful first."""
         done = [each for each in sorted(self.answers) if not self.can_refine(each)]
         return sorted(done, key=lambda each: _harm(self.answers[each]), reverse=True)
 
