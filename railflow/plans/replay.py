@@ -174,8 +174,8 @@ def _routes(network: Network, rows: Array, names: list[list[str]], must_run: Arr
         faults.setdefault(number, "runs in a loop")
     sound = np.setdiff1d(np.arange(len(routes)), list(faults))
     banned = track.banned_turns(routes.take(sound))
-    for index in np.flatnonzero(banned.sizes).tolist():
-        faults[sound[index]] = f"takes a banned turn at {track.stations[banned[index][0]]}"
+    for route in np.flatnonzero(banned.sizes).tolist():
+        faults[sound[route]] = f"takes a banned turn at {track.stations[banned[route][0]]}"
     ids = network.shipment_table["id"]
     _require([f"{ids.iat[rows[number]]} {faults[number]}" for number in sorted(faults)])
     return routes
