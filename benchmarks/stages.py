@@ -50,6 +50,7 @@ def cases(library: Library) -> list[Case]:
             Case(f"Germany 2,000 {scenario}", library.germany(2000, scenario), NO_DEADLINE)
             for scenario in ("hsr", "one-cut", "five-cuts", "mixed")
         ),
+        Case("Germany 2,000 twenty-cuts", library.germany(2000, "twenty-cuts"), {"time_limit": 10}),
         Case("Germany 2,000 seed 3 five-cuts", third_seed, {"patience": "quick"}),
         Case("one link", one_link(library), {"time_limit": 6}),
         Case("coal several-changes", changes, NO_DEADLINE),
