@@ -138,7 +138,7 @@ class Network(NetworkData, Presentable):
         >>> network = railflow.load("paper-maintenance")
         >>> wider = network.changed(capacity={"2-5": 400_000})
         >>> busier = wider.changed(demand=1.2)
-        >>> busier.loads.set_index("id").loc["2-5", ["capacity", "load"]].round().tolist()
+        >>> busier.loads.set_index("id")[["capacity", "load"]].round().loc["2-5"].tolist()
         [400000.0, 347795.0]
         """
         return editor().changed(
