@@ -67,7 +67,8 @@ def test_the_architecture_page_has_the_checked_layers_and_names_real_files():
     text = (ROOT / "docs/architecture.md").read_text("utf-8")
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
     checked = project["tool"]["importlinter"]["contracts"][0]["layers"]
-    layers = re.findall(r"^\| (`.*?) \|", text, re.M)
+    first_section = text.split("\n## ")[1]
+    layers = re.findall(r"^\| (`.*?) \|", first_section, re.M)
     assert [each.replace("`", "").replace(",", " |") for each in layers] == checked
     for file in re.findall(r"`([\w/]+\.py)`", text):
         assert (ROOT / file).is_file() or (ROOT / "railflow" / file).is_file(), file

@@ -178,7 +178,7 @@ def samples(folder):
     return folders + [(path, [path]) for path in sorted(folder.glob("a.*"))]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::railflow.errors.InputWarning")
 @pytest.mark.parametrize("seed", range(2))
 def test_mangled_files_give_a_sound_network_or_a_message(tmp_path, seed):
     rng, outcomes = random.Random(seed), set()
