@@ -71,4 +71,5 @@ def test_the_architecture_page_has_the_checked_layers_and_names_real_files():
     layers = re.findall(r"^\| (`.*?) \|", first_section, re.M)
     assert [each.replace("`", "").replace(",", " |") for each in layers] == checked
     for file in re.findall(r"`([\w/]+\.py)`", text):
-        assert (ROOT / file).is_file() or (ROOT / "railflow" / file).is_file(), file
+        # Within a section, a file is named from the folder that the section is about.
+        assert (ROOT / file).is_file() or any((ROOT / "railflow").rglob(file)), file
