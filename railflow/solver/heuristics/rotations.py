@@ -57,8 +57,8 @@ def serve(
     change = served - choice
     item = problem.columns.item[change.columns]
     dearer = np.bincount(item, problem.cost[change.columns] * change.lots, len(problem))
-    in_vain = np.flatnonzero(rotations.sum_by_rotation(dearer) >= 0)
-    return served - change.where(np.isin(rotations.rotation[item], in_vain))
+    unprofitable = np.flatnonzero(rotations.sum_by_rotation(dearer) >= 0)
+    return served - change.where(np.isin(rotations.rotation[item], unprofitable))
 
 
 def serve_singly(problem: Problem, choice: Choice, watch: Watch) -> Choice:
