@@ -31,6 +31,8 @@ def test_the_page_runs(cli, page, tmp_path, monkeypatch):
         elif language == "sh":
             for line in text.splitlines():
                 result = cli(*shlex.split(line)[1:])
+                if extra := re.search(r"needs railflow's `(\w+)` extra", result.stderr):
+                    pytest.skip(f"needs the {extra[1]} extra")
                 assert result.exit_code == 0, result.stderr
                 printed = result.stdout
         elif language == "text":
