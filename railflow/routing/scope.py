@@ -47,6 +47,11 @@ def movable_in_first_release(change: Change, scope: str) -> Array:
 
 def _hit(network: Network) -> Array:
     """The shipments that are unserved, or cross a link or yard that is closed or too full."""
+    return must_make_room(network) | ~network.running
+
+
+def must_make_room(network: Network) -> Array:
+    """For each shipment: does its route cross a link or yard that is closed or too full?"""
     track = network.track
     over = overloaded(network.load, track.capacity) | (track.capacity == 0)
-    return track.crossing(network.routes, over) | ~network.running
+    return track.crossing(network.routes, over)

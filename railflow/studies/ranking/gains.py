@@ -12,6 +12,7 @@ from railflow.events.scenario import Scenario
 from railflow.model.rotations import Rotations
 from railflow.model.tolerances import ROUNDING
 from railflow.model.track import overloaded
+from railflow.routing.scope import must_make_room
 from railflow.routing.survey import cheapest_hauls
 from railflow.solver.options import Options
 from railflow.studies.answer import Answer, figure_table
@@ -78,8 +79,7 @@ def _tight_sites(batch: Batch, sites: Sites) -> list[int]:
     wants_to_move = np.where(
         today.running, cheapest < costs.haul(today) * (1 - ROUNDING), np.isfinite(cheapest)
     )
-    too_full = overloaded(today.load, track.capacity) | (track.capacity == 0)
-    wants_to_move |= track.crossing(today.routes, too_full)
+    wants_to_move |= must_make_room(today)
     movable = Rotations.of(today).with_partners(wants_to_move) & ~today.locked
     if not movable.any():
         return []

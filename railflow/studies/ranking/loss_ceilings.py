@@ -12,7 +12,7 @@ from railflow.model.costs import Costs
 from railflow.model.network import Network
 from railflow.model.rotations import Rotations
 from railflow.model.routes import Array
-from railflow.model.track import overloaded
+from railflow.routing.scope import must_make_room
 from railflow.routing.survey import cheapest_hauls
 from railflow.studies.answer import Harm
 from railflow.wording import tidy
@@ -28,8 +28,7 @@ class LossCeilings:
         self._all_may_move = scope == "network"
         self._rotations = Rotations.of(today)
         self._shipments_by_arc = today.routes.matrix(len(track.row)).T.tocsr()
-        too_full = overloaded(today.load, track.capacity) | (track.capacity == 0)
-        self._hit_anyway = track.crossing(today.routes, too_full)
+        self._hit_anyway = must_make_room(today)
 
         haul = costs.haul(today)
         cost_today = np.where(today.running, haul, costs.unserved)
