@@ -63,7 +63,8 @@ class Freight:
         self.graph = Skeleton.around(track, np.append(self.origin, self.destination), today)
         self.today = self.graph.compress(today)
         kinds = range(self.kind.max() + 1)
-        self.usable = np.array([self.graph.usable(network.admitted(kind)) for kind in kinds])
+        usable_arcs = [network.admitted(kind) & network.track.open for kind in kinds]
+        self.usable = np.array([self.graph.usable(arcs) for arcs in usable_arcs])
         room = np.maximum(track.capacity - network.load + track.load(today, self.draw), 0)
         rows, self.draws = self.graph.tightest_rows(room, room < self.draw.sum())
         self.room = room[rows]

@@ -10,6 +10,7 @@ import pandas as pd
 
 from railflow.model.admission import Admission
 from railflow.model.meetings import Meetings
+from railflow.model.memo import Memo
 from railflow.model.notice import ColumnUse, Notice, TableRead
 from railflow.model.routes import Array, Routes
 from railflow.model.settings import FORMAT_VERSION, Settings
@@ -63,6 +64,11 @@ class NetworkData:
     def __getstate__(self) -> dict[str, Any]:
         # Cached views are quicker to rebuild than to send to a worker.
         return {name: vars(self)[name] for name in self.__dataclass_fields__}
+
+    @cached_property
+    def memo(self) -> Memo:
+        """Of what later stages work out from the track and the freight, whatever the capacities."""
+        return Memo(most_kept=2)
 
     @cached_property
     def resolved_turns(self) -> Turns | None:
@@ -276,7 +282,7 @@ class NetworkData:
             reserved=self.column("links.reserved", 0.0),
             yard_capacity=network.column("stations.capacity", np.inf),
         )
-        network._takes_over(track=track, admission=self.admission)
+        network._takes_over(track=track, admission=self.admission, memo=self.memo)
         network._takes_over(origin=self.origin, destination=self.destination)
         network._takes_over(route_length=self.route_length, route_measures=self.route_measures)
         if np.array_equal(track.is_yard, self.track.is_yard):  # no other station's load is counted

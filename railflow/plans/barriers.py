@@ -196,7 +196,7 @@ class Barriers:
         waiting = ~network.running
         ends = np.append(network.origin[waiting], network.destination[waiting])
         skeleton = Skeleton.around(self.track, ends, Routes.empty(0))
-        return skeleton, Finder(skeleton, [self.track.exists])
+        return skeleton, Finder(skeleton, [self.track.open])
 
     def _cheapest(
         self,

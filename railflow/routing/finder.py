@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from railflow.model.memo import Memo
 from railflow.model.routes import Array, Routes
 from railflow.model.terms import Term
 from railflow.model.tolerances import ROUNDING
@@ -16,6 +17,7 @@ from railflow.routing.trips import Found, Trips
 
 EDGES_A_CALL = 30_000  # enough to share the cost of a call to SciPy, few enough for the cache
 NODES_A_BATCH = 1_000_000  # bounds the memory of the trees that are held at one time
+NODES_KEPT = 2_000_000  # the same for those that are kept for later searches
 LEAST_RATE = 1e-20  # freight that costs nothing to haul still takes a short way
 
 
@@ -27,7 +29,7 @@ class Finder:
     """
 
     def __init__(self, skeleton: Skeleton, admitted: Sequence[Array]) -> None:
-        """`admitted` has, for each kind of trip, whether each arc admits it."""
+        """`admitted` has, for each kind of trip, whether each arc is open and admits it."""
         self.skeleton = skeleton
         self.graph = graph = skeleton.graph
         self.measures = skeleton.measures.apply(self.on_edges)
@@ -35,6 +37,7 @@ class Finder:
         self.usable = np.array(usable, bool).reshape(len(admitted), len(graph.tail))
         # The sum of its sections' random words identifies a set of sections.
         self._words = np.random.default_rng(0).integers(1, 2**40, len(skeleton))
+        self._free_trees = Memo(NODES_KEPT // max(graph.nodes, 1))
 
         edges = len(graph.tail)
         self._copies = max(1, EDGES_A_CALL // max(edges, 1))
@@ -116,7 +119,25 @@ class Finder:
     def trees(
         self, trips: Trips, prices: Array, width: Array, own: Routes | None = None
     ) -> tuple[Array, Array]:
-        """For each trip, the cost from its origin to every node, and each node's parent."""
+        """For each trip, the cost from its origin to every node, and each node's parent.
+
+        Where room is free and of no account, a tree is the same in every solve, and is kept.
+        """
+        if prices.any() or trips.size.any():
+            return self._grow(trips, prices, width, own)
+
+        def grow(missing: list[int]) -> list[tuple[Array, Array]]:
+            grown = self._grow(trips.take(np.array(missing)), prices, width, own)
+            return [(cost.copy(), parent.copy()) for cost, parent in zip(*grown, strict=True)]
+
+        terms = tuple(trips.rates)
+        traits = np.column_stack([trips.origin, trips.kind, *trips.rates.values()])
+        trees = self._free_trees.get_all([(terms, each.tobytes()) for each in traits], grow)
+        return np.array([cost for cost, _ in trees]), np.array([parent for _, parent in trees])
+
+    def _grow(
+        self, trips: Trips, prices: Array, width: Array, own: Routes | None
+    ) -> tuple[Array, Array]:
         barred = self._barred(trips, width, own)
         shared = self.on_edges(prices)
         own_rates = {}

@@ -38,7 +38,7 @@ def offered_a_cheaper_way(network: Network, costs: Costs, enlarged: Array, asked
     offers = _Offers(network, costs, skeleton)
     kinds = network.admission.kind
     for group in alike(np.flatnonzero(asked), kinds[asked]):
-        usable = skeleton.usable(network.admitted(kinds[group[0]]))
+        usable = skeleton.usable(network.admitted(kinds[group[0]]) & track.open)
         places = [[Gate.of_line(graph, ends, line)] for line in lines[usable[lines]].tolist()]
         places += [Gate.of_station(graph, ends, station) for station in yards.tolist()]
         for gates in places:

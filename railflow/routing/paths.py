@@ -108,7 +108,7 @@ def shortest_routes(
 
     skeleton = Skeleton.around(track, np.array([start, end]), Routes.empty(0))
     graph = skeleton.graph
-    passable = graph.on_edges(skeleton.sections.total(usable, np.logical_and), True).astype(bool)
+    passable = graph.on_edges(skeleton.usable(usable), True).astype(bool)
     # Of two routes that are equally long, the one with fewer reversals comes first.
     weight = graph.weights(skeleton.length, ROUNDING * skeleton.length.sum())
     source, target = int(graph.start[start]), int(graph.end[end])

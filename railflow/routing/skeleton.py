@@ -22,7 +22,7 @@ class Skeleton:
     for each of the `yards`, and then, where there are turns, a reversal and a banned turn.
     """
 
-    track: Track
+    track: Track  # whose capacities are not read, so that events can share a skeleton
     terminals: Array  # the stations where routes start or end
     lines: Routes  # the arcs of each section that has any
     yards: Array  # stations
@@ -124,9 +124,9 @@ class Skeleton:
         """From routes over sections to routes over arcs."""
         return routes.expanded(self.sections)
 
-    def usable(self, admitted: Array) -> Array:
-        """For each section: is it open, and are all its arcs admitted?"""
-        return self.sections.total(admitted & self.track.open, np.logical_and, True)
+    def usable(self, arcs: Array) -> Array:
+        """For each section: are all its arcs among the marked ones?"""
+        return self.sections.total(arcs, np.logical_and, True)
 
     def tightest_rows(self, room: Array, limited: Array) -> tuple[Array, csr_array]:
         """Of the `limited` rows that the same sections draw on, keep the one with least room.

@@ -7,12 +7,11 @@ import pandas as pd
 
 from railflow.model.costs import Costs
 from railflow.model.network import Network
-from railflow.model.routes import Array, Routes
+from railflow.model.routes import Array
 from railflow.model.track import overloaded
 from railflow.model.ways import Ways, alike, connected_parts
-from railflow.routing.finder import Finder
+from railflow.routing.atlas import Atlas
 from railflow.routing.parametric import cheapest_routes
-from railflow.routing.skeleton import Skeleton
 from railflow.routing.trips import Trips
 
 
@@ -61,14 +60,12 @@ def cheapest_hauls(network: Network, costs: Costs) -> Array:
     """For each shipment, what a ton costs on its cheapest open way, room or not; else inf."""
     if not len(network.volume):
         return np.empty(0)
-    terminals = np.append(network.origin, network.destination)
-    skeleton = Skeleton.around(network.track, terminals, Routes.empty(0), stations=True)
-    kinds, kind = np.unique(network.admission.kind, return_inverse=True)
-    finder = Finder(skeleton, [network.admitted(each) for each in kinds])
+    atlas = Atlas.of(network)
     rates = costs.rates.only(network.track.per_arc)
+    kind = network.admission.kind
     trips = Trips(network.origin, network.destination, kind, network.draw, rates)
-    found = cheapest_routes(finder, trips)
-    measures = skeleton.measures.only(rates).apply(found.routes.total)
+    found = cheapest_routes(atlas.finder(network), trips)
+    measures = atlas.skeleton.measures.only(rates).apply(found.routes.total)
     return np.where(found.route > 0, rates.dot(measures.take(found.route)), np.inf)
 
 

@@ -32,7 +32,8 @@ class Searches:
         ends = np.append(network.origin, network.destination)
         self.skeleton = Skeleton.around(track, ends, network.routes, stations=True)
         kinds = range(len(network.admission.links))
-        self.finder = Finder(self.skeleton, [network.admitted(kind) for kind in kinds])
+        usable = [network.admitted(kind) & network.track.open for kind in kinds]
+        self.finder = Finder(self.skeleton, usable)
         self.costs = Costs.of(network, "generalized")
         rates = self.costs.rates.only(track.per_arc)
         kind = network.admission.kind

@@ -15,7 +15,7 @@ from scipy.sparse import block_array, csr_array, eye_array, vstack
 from railflow.model.routes import Array
 from railflow.solver.fairness.unfairness import SupportLines
 from railflow.solver.milp.model import MilpResult, Model
-from railflow.solver.milp.scipy_calls import MILP_OPTIONS, ONE_THREAD, SOLVED
+from railflow.solver.milp.scipy_calls import MILP_OPTIONS, ONE_THREAD
 from railflow.solver.proof.digits import MOST_DIGITS, in_digits
 
 # An average lot counts about this much in a row that is not in digits, so that HiGHS's absolute
@@ -61,7 +61,7 @@ class Objective:
             method="highs-ds",
             options={"time_limit": seconds, **ONE_THREAD},
         )
-        if result.status != SOLVED:
+        if not result.success:
             return None
         prices = np.maximum(0, -result.ineqlin.marginals) * self.typical_share
         of_groups = prices[len(room) + len(most_lots) :][: len(self.traffic)]

@@ -16,9 +16,8 @@ from railflow.model.lots import lot_sizes
 from railflow.model.network import Network
 from railflow.model.routes import Array
 from railflow.model.tolerances import ROUNDING
-from railflow.routing.finder import Finder
+from railflow.routing.atlas import Atlas
 from railflow.routing.parametric import cheapest_routes
-from railflow.routing.skeleton import Skeleton
 from railflow.routing.trips import Trips
 from railflow.solver.formulation import side_rows
 from railflow.solver.formulation.columns import NOWHERE, Choice, Columns, RoutePool
@@ -81,17 +80,16 @@ class Instance:
         obligations: Obligations,
         options: Options,
     ) -> None:
-        """Merge plain line into sections, and like lots into items."""
-        today = network.routes.take(shipments)
+        """Put today's routes in the pool, and merge like lots into items."""
+        atlas = Atlas.of(network)
+        self.skeleton = atlas.skeleton
+        self.finder = atlas.finder(network)
+        self.pool = RoutePool(self.skeleton)
+        home = self.pool.add(atlas.today.take(shipments))
+
         origin = network.origin[shipments]
         destination = network.destination[shipments]
-        terminals = np.unique(np.append(origin, destination))
-        self.skeleton = Skeleton.around(network.track, terminals, today, stations=True)
-        kinds, kind = np.unique(network.admission.kind[shipments], return_inverse=True)
-        self.finder = Finder(self.skeleton, [*map(network.admitted, kinds)])
-        self.pool = RoutePool(self.skeleton)
-        home = self.pool.add(self.skeleton.compress(today))
-
+        kind = network.admission.kind[shipments]
         volume = network.volume[shipments]
         lane = numbered([kind, origin, destination, obligations.keeps_route])
         density = volume / network.draw[shipments]  # the tons in a unit of capacity

@@ -1,5 +1,6 @@
 """A multidimensional knapsack problem as arrays, and the answer of a solver to it."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -76,3 +77,14 @@ class MilpResult:
     x: Array  # whole numbers, checked against every row and no dearer than the start
     gap: float  # no solution is cheaper than `x` by more than this
     timed_out: bool = False
+
+
+def scale_into(suitable: tuple[float, float], figures: Array) -> float:
+    """The power of ten that brings the median size of these figures into a range."""
+    sizes = np.abs(figures[figures != 0])
+    if not len(sizes):
+        return 1.0
+    typical = float(np.median(sizes))
+    least, most = suitable
+    wanted = min(max(typical, least), most)
+    return 10.0 ** round(math.log10(wanted / typical))

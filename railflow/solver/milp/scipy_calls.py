@@ -1,14 +1,14 @@
-"""A `Model` handed to SciPy's `linprog` and `milp`, scaled so that HiGHS's tolerances suit it."""
+"""A `Model` handed to SciPy's `milp`, scaled so that HiGHS's tolerances suit it."""
 
 import math
 from typing import Any
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, linprog, milp
-from scipy.sparse import csr_array, eye_array, hstack, vstack
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import csr_array, vstack
 
 from railflow.model.routes import Array
-from railflow.solver.milp.model import MilpResult, Model
+from railflow.solver.milp.model import MilpResult, Model, scale_into
 
 # Each call has a thread of its own, for which HiGHS would start a pool of workers anew.
 ONE_THREAD = {"threads": 1}
@@ -27,46 +27,8 @@ MILP_OPTIONS: dict[str, Any] = {
 ROOT_ONLY = {"node_limit": 1, "mip_detect_symmetry": False}
 
 # The ranges for a typical figure within which HiGHS's absolute tolerances do no harm.
-LP_COSTS = 1e-1, 1e4
 MILP_COSTS = 1e1, 1e7
 MILP_WEIGHTS = 1e0, 1e5
-
-# Statuses of `linprog`.
-SOLVED = 0
-LIMIT_REACHED = 1
-
-
-def solve_lp(model: Model, overflow_price: Array, seconds: float) -> tuple[Array, Array] | None:
-    """The LP relaxation's solution and the dual price of each row; None if it was not solved.
-
-    A row may overflow at its `overflow_price`, so the LP is never infeasible.
-    """
-    variables, rows = model.use.shape
-    choices, choice_limits = model.choice_rows()
-    matrix = vstack(
-        [
-            hstack([model.use.T, -eye_array(rows)]),
-            hstack([choices, csr_array((len(choice_limits), rows))]),
-        ]
-    )
-    scale = _scale_into(LP_COSTS, model.cost)
-    upper = np.append(model.upper, np.full(rows, np.inf))
-    # The interior point method steps in where the simplex method has numerical trouble.
-    for method in ("highs-ds", "highs-ipm"):
-        result = linprog(
-            np.append(model.cost, overflow_price) * scale,
-            A_ub=matrix,
-            b_ub=np.append(model.room, choice_limits),
-            bounds=np.column_stack([np.zeros(len(upper)), upper]),
-            method=method,
-            options={"presolve": method == "highs-ipm", "time_limit": seconds, **ONE_THREAD},
-        )
-        if result.status == SOLVED:
-            prices = np.maximum(0, -result.ineqlin.marginals[:rows]) / scale
-            return result.x[:variables], prices
-        if result.status == LIMIT_REACHED:
-            break
-    return None
 
 
 def improve_by_milp(model: Model, seconds: float) -> MilpResult:
@@ -76,10 +38,10 @@ def improve_by_milp(model: Model, seconds: float) -> MilpResult:
         return MilpResult(model.start, math.inf)
     model = model.without_redundant_rows()
     choices, choice_limits = model.choice_rows()
-    weight_scale = _scale_into(MILP_WEIGHTS, model.use.data)
+    weight_scale = scale_into(MILP_WEIGHTS, model.use.data)
     room = model.room + model.tolerance / 2
     x, _, timed_out = call_milp(
-        model.cost * _scale_into(MILP_COSTS, model.cost),
+        model.cost * scale_into(MILP_COSTS, model.cost),
         vstack([model.use.T * weight_scale, choices]),
         np.append(room * weight_scale, choice_limits),
         Bounds(0, model.upper),
@@ -106,14 +68,3 @@ def call_milp(
     if result.x is None:
         return None, -math.inf, timed_out
     return np.round(result.x), result.mip_dual_bound, timed_out
-
-
-def _scale_into(suitable: tuple[float, float], figures: Array) -> float:
-    """The power of ten that brings the median size of these figures into a range."""
-    sizes = np.abs(figures[figures != 0])
-    if not len(sizes):
-        return 1.0
-    typical = float(np.median(sizes))
-    least, most = suitable
-    wanted = min(max(typical, least), most)
-    return 10.0 ** round(math.log10(wanted / typical))

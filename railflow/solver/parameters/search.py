@@ -40,7 +40,7 @@ class SearchParameters(NonNegative):
     few_items: int = 100
     """Up to so many items, the search aims at a gap of 0."""
 
-    few_sections: int = 600
+    few_sections: int = 800
     """Up to so many sections, a problem of few items or one full row gets the full proof."""
 
     early_dive_items: int = 2000

@@ -16,7 +16,7 @@ from railflow.solver.formulation.columns import Choice, least_of_each
 from railflow.solver.formulation.problem import Problem
 from railflow.solver.milp.highs import side_by_side
 from railflow.solver.milp.model import Model
-from railflow.solver.milp.scipy_calls import solve_lp
+from railflow.solver.milp.simplex import solve_lp
 from railflow.solver.relaxation.open_lots import OpenLots
 from railflow.solver.watch import Watch
 
