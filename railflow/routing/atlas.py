@@ -9,9 +9,10 @@ import numpy as np
 from railflow.model.memo import Memo
 from railflow.model.network import Network
 from railflow.routing.finder import Finder
+from railflow.routing.goal_directed import GoalDirectedSearch
 from railflow.routing.skeleton import Skeleton
 
-MOST_FINDERS = 4  # each holds its trees
+MOST_SEARCHES = 3  # each holds its trees
 
 
 class Atlas:
@@ -29,7 +30,7 @@ class Atlas:
         terminals = np.append(network.origin, network.destination)
         self.skeleton = Skeleton.around(network.track, terminals, network.routes, stations=True)
         self.today = self.skeleton.compress(network.routes)
-        self._finders = Memo(MOST_FINDERS)
+        self._searches = Memo(MOST_SEARCHES)
 
     @classmethod
     def of(cls, network: Network) -> "Atlas":
@@ -37,12 +38,13 @@ class Atlas:
         # A station becomes a yard, with a section of its own, by getting a capacity.
         return network.memo.get((cls, network.track.is_yard.tobytes()), lambda: cls(network))
 
-    def finder(self, network: Network) -> Finder:
-        """For the network's kinds of freight. Events that close the same links get the same one."""
+    def searches(self, network: Network) -> tuple[Finder, GoalDirectedSearch]:
+        """For the network's kinds of freight. Events that close the same links get the same."""
         is_open = network.track.open
 
-        def make() -> Finder:
+        def make() -> tuple[Finder, GoalDirectedSearch]:
             kinds = range(len(network.admission.links))
-            return Finder(self.skeleton, [network.admitted(kind) & is_open for kind in kinds])
+            finder = Finder(self.skeleton, [network.admitted(kind) & is_open for kind in kinds])
+            return finder, GoalDirectedSearch(finder)
 
-        return self._finders.get(is_open.tobytes(), make)
+        return self._searches.get(is_open.tobytes(), make)

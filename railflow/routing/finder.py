@@ -1,6 +1,6 @@
 """Cheapest routes for many shipments at once, each at its own costs: Dijkstra on a skeleton."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -97,7 +97,7 @@ class Finder:
             wanted = cost[members] < below[members]
             ends, which = np.unique(end[wanted], return_inverse=True)
             route[members[wanted]] = sum(map(len, routes)) + which
-            routes.append(self._trace(parent.ravel(), ends))
+            routes.append(self.trace(parent.ravel(), ends))
         return Found(cost, route, Routes.concatenate(routes))
 
     def cheapest_that_fits(self, trip: Trips, rows: Routes, passes: Array) -> Array:
@@ -159,12 +159,7 @@ class Finder:
         if not own_rates and (barred == barred[0]).all():
             matrix = self.graph.matrix(weights(slice(1))[0])
             return dijkstra(matrix, indices=roots, return_predecessors=True)
-        distance = np.empty((len(trips), self.graph.nodes))
-        parent = np.empty(distance.shape, np.int32)
-        for first in range(0, len(trips), self._copies):
-            part = slice(first, first + self._copies)
-            distance[part], parent[part] = self._trees_on_copies(weights(part), roots[part])
-        return distance, parent
+        return self.trees_on_copies(weights, roots)
 
     def _barred(self, trips: Trips, width: Array, own: Routes | None) -> Array:
         """For each trip and edge."""
@@ -176,20 +171,33 @@ class Finder:
             barred = np.logical_or.reduce(too_narrow[:, self.skeleton.sections_of_edges], axis=1)
         return barred | ~self.usable[trips.kind]
 
-    def _trees_on_copies(self, weights: Array, roots: Array) -> tuple[Array, Array]:
-        """A tree for each row of weights, from one call."""
+    def trees_on_copies(
+        self, weights: Callable[[slice], Array], roots: Array, limit: float = np.inf
+    ) -> tuple[Array, Array]:
+        """A tree from each root up to a cost `limit`. `weights` gives the edges' for some roots."""
         nodes = self.graph.nodes
-        size = len(roots) * nodes
-        heads = self._head_of_copies[: weights.size]
-        first_edges = self._first_edge_of_copies[: size + 1]
-        copies = csr_array((weights.ravel(), heads, first_edges), shape=(size, size))
-        offset = np.arange(len(roots)) * nodes
-        distance, parent, _ = dijkstra(
-            copies, indices=roots + offset, min_only=True, return_predecessors=True
-        )
-        return distance.reshape(-1, nodes), parent.reshape(-1, nodes) - offset[:, None]
+        distance = np.empty((len(roots), nodes))
+        parent = np.empty(distance.shape, np.int32)
+        for first in range(0, len(roots), self._copies):
+            part = slice(first, first + self._copies)
+            weight = weights(part)
+            offset = np.arange(len(weight)) * nodes
+            size = len(weight) * nodes
+            heads = self._head_of_copies[: weight.size]
+            first_edges = self._first_edge_of_copies[: size + 1]
+            copies = csr_array((weight.ravel(), heads, first_edges), shape=(size, size))
+            cost, previous, _ = dijkstra(
+                copies,
+                indices=roots[part] + offset,
+                min_only=True,
+                return_predecessors=True,
+                limit=limit,
+            )
+            distance[part] = cost.reshape(-1, nodes)
+            parent[part] = previous.reshape(-1, nodes) - offset[:, None]
+        return distance, parent
 
-    def _trace(self, parent: Array, ends: Array) -> Routes:
+    def trace(self, parent: Array, ends: Array) -> Routes:
         """Walk all routes back from their ends in the flattened trees, a step at a time."""
         route = np.arange(len(ends))
         node = ends % self.graph.nodes

@@ -143,6 +143,11 @@ def shared_trips(trips: Trips, least: float) -> Trips:
     return replace(shared, size=quantile_of_group(family, trips.size, 0))
 
 
+def trips_a_tree(trips: Trips) -> float:
+    """How many of these trips share a tree, on average, where each origin gets one."""
+    return len(trips) / (_families(trips).max() + 1)
+
+
 def _is_timed(trips: Trips) -> Array:
     """For each trip: is its parameter the rate of an hour, and not that of a km?"""
     return trips.rates.get(Term.TIME, np.zeros(len(trips))) > 0

@@ -64,7 +64,8 @@ def cheapest_hauls(network: Network, costs: Costs) -> Array:
     rates = costs.rates.only(network.track.per_arc)
     kind = network.admission.kind
     trips = Trips(network.origin, network.destination, kind, network.draw, rates)
-    found = cheapest_routes(atlas.finder(network), trips)
+    finder, _ = atlas.searches(network)
+    found = cheapest_routes(finder, trips)
     measures = atlas.skeleton.measures.only(rates).apply(found.routes.total)
     return np.where(found.route > 0, rates.dot(measures.take(found.route)), np.inf)
 

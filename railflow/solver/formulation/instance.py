@@ -83,7 +83,7 @@ class Instance:
         """Put today's routes in the pool, and merge like lots into items."""
         atlas = Atlas.of(network)
         self.skeleton = atlas.skeleton
-        self.finder = atlas.finder(network)
+        self.finder, self.goal_directed = atlas.searches(network)
         self.pool = RoutePool(self.skeleton)
         home = self.pool.add(atlas.today.take(shipments))
 

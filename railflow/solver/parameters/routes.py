@@ -9,6 +9,9 @@ from railflow.solver.parameters.checks import NonNegative
 class PricingParameters(NonNegative):
     """See `railflow.solver.relaxation.pricing`."""
 
+    trips_a_tree: float = 4
+    """Where no more items than this would share a tree, A* for each is quicker."""
+
     tie_break: float = 1e-9
     """Where hauls cost nothing, a section costs this share of the dearest price, so that of the
     routes with equal prices a short one is found."""

@@ -16,7 +16,7 @@ from railflow.model.tolerances import ROUNDING
 from railflow.solver.relaxation.balancing import warm_up
 from railflow.solver.relaxation.dual import Dual
 from railflow.solver.relaxation.master import MasterProblem
-from railflow.solver.relaxation.pricing import price
+from railflow.solver.relaxation.pricing import is_always_exact, price
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,7 @@ class ColumnGeneration:
         self._problem = master.problem
         self._watch = master.watch
         self._parameters = master.problem.parameters.column_generation
-        rate = self._problem.trips.rate
-        # With one unit cost for all, one tree for each origin is exact already.
-        self._exact = bool(0 < rate.min() == rate.max())
+        self._exact = is_always_exact(self._problem)
         self._warmed_up = False
         self._balancing_rounds_left = 0
         self._idle_rounds = 0

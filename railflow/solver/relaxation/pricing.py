@@ -10,7 +10,8 @@ import numpy as np
 from railflow.model.routes import Array
 from railflow.model.terms import Term
 from railflow.model.tolerances import TIE
-from railflow.routing.parametric import ParametricSearch
+from railflow.routing.parametric import ParametricSearch, trips_a_tree
+from railflow.routing.trips import Trips
 from railflow.solver.formulation.problem import Problem
 from railflow.solver.watch import Watch
 
@@ -49,6 +50,18 @@ def price(
     return value
 
 
+def is_always_exact(problem: Problem) -> bool:
+    """Would heuristic pricing save nothing? With one unit cost for all, one tree is exact too."""
+    rate = problem.trips.rate
+    return bool(0 < rate.min() == rate.max()) or _search_one_by_one(problem, problem.trips)
+
+
+def _search_one_by_one(problem: Problem, trips: Trips) -> bool:
+    """A tree for each origin pays only where many trips share it, or all have the same rate."""
+    rates_differ = trips.rate.min() < trips.rate.max()
+    return rates_differ and trips_a_tree(trips) <= problem.parameters.pricing.trips_a_tree
+
+
 class _Pricer:
     """For each item: the best route found, its cost for a unit of room, and a bound under that."""
 
@@ -78,9 +91,12 @@ class _Pricer:
         return cost < self.to_beat * (1 - TIE)
 
     def run(self, allowance: float | None) -> None:
-        """Search with shared trees, and then alone where these ignored an item's own limits."""
+        """Search for all items, and then again where that ignored an item's own limits."""
         pool = self.problem.pool
-        self._search_together(allowance)
+        if _search_one_by_one(self.problem, self.trips):
+            self._search_towards_goals()
+        else:
+            self._search_together(allowance)
         improved = np.flatnonzero(self.cost < self.to_beat)
         if self.watch.expired():
             self.cost[improved] = np.inf  # there is no time to check that they fit
@@ -89,6 +105,13 @@ class _Pricer:
         self._search_alone(improved[too_narrow])
         too_long = pool.length[self.route] > self.problem.longest[self.items]
         self._meet_detour_limit(np.flatnonzero(too_long & (self.cost < self.to_beat)))
+
+    def _search_towards_goals(self) -> None:
+        below = self.to_beat * (1 - TIE)
+        found = self.problem.goal_directed.cheaper(self.trips, self.prices, self.width, below)
+        self.route = np.where(found.route > 0, self.problem.pool.add_found(found), self.route)
+        self.cost = np.minimum(found.cost, self.to_beat)
+        self.lower_bound = self.cost.copy()
 
     def _search_together(self, allowance: float | None) -> None:
         problem = self.problem
