@@ -7,17 +7,20 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from railflow.model.groups import numbered
 from railflow.model.memo import Memo
 from railflow.model.routes import Array, Routes
 from railflow.model.terms import Term
 from railflow.model.tolerances import ROUNDING
+from railflow.model.ways import alike
 from railflow.routing.fitting import Undecided, cheapest_that_fits
 from railflow.routing.skeleton import Skeleton
 from railflow.routing.trips import Found, Trips
 
-EDGES_A_CALL = 30_000  # enough to share the cost of a call to SciPy, few enough for the cache
+EDGES_A_CALL = 45_000  # enough to share the cost of a call to SciPy, few enough for the cache
 NODES_A_BATCH = 1_000_000  # bounds the memory of the trees that are held at one time
 NODES_KEPT = 2_000_000  # the same for those that are kept for later searches
+LEAST_SHARING = 4  # so many trips with the same weights are worth a call of their own
 LEAST_RATE = 1e-20  # freight that costs nothing to haul still takes a short way
 
 
@@ -138,28 +141,32 @@ class Finder:
     def _grow(
         self, trips: Trips, prices: Array, width: Array, own: Routes | None
     ) -> tuple[Array, Array]:
+        """Trips with the same weights share one graph, which is quicker than a copy for each."""
+        roots = self.graph.start[trips.origin]
+        edge_prices = self.on_edges(prices)
         barred = self._barred(trips, width, own)
-        shared = self.on_edges(prices)
-        own_rates = {}
-        for term, rate in trips.rates.items():
-            if term is Term.HAUL:
-                rate = np.maximum(rate, LEAST_RATE)
-            if (rate == rate[0]).all():
-                shared = shared + rate[0] * self.measures[term]
-            else:
-                own_rates[term] = rate
+        rates = trips.rates.with_term(Term.HAUL, np.maximum(trips.rates[Term.HAUL], LEAST_RATE))
 
-        def weights(part: slice) -> Array:
-            weight = np.where(barred[part], np.inf, shared)
-            for term, rate in own_rates.items():
-                weight += rate[part, None] * self.measures[term]
+        def weights(which: Array) -> Array:
+            weight = np.where(barred[which], np.inf, edge_prices)
+            for term, rate in rates.items():
+                weight += rate[which, None] * self.measures[term]
             return weight
 
-        roots = self.graph.start[trips.origin]
-        if not own_rates and (barred == barred[0]).all():
-            matrix = self.graph.matrix(weights(slice(1))[0])
-            return dijkstra(matrix, indices=roots, return_predecessors=True)
-        return self.trees_on_copies(weights, roots)
+        distance = np.empty((len(trips), self.graph.nodes))
+        parent = np.empty(distance.shape, np.int32)
+        same_weights = numbered([trips.kind, barred.sum(axis=1), *rates.values()])
+        can_share = (np.bincount(same_weights)[same_weights] >= LEAST_SHARING) & (own is None)
+        for group in alike(np.flatnonzero(can_share), same_weights[can_share]):
+            matrix = self.graph.matrix(weights(group[:1])[0])
+            distance[group], parent[group] = dijkstra(
+                matrix, indices=roots[group], return_predecessors=True
+            )
+        rest = np.flatnonzero(~can_share)
+        distance[rest], parent[rest] = self.trees_on_copies(
+            lambda part: weights(rest[part]), roots[rest]
+        )
+        return distance, parent
 
     def _barred(self, trips: Trips, width: Array, own: Routes | None) -> Array:
         """For each trip and edge."""

@@ -6,6 +6,7 @@ and so visits only a corridor along the route: an eighth of the nodes is typical
 """
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from scipy.sparse.csgraph import dijkstra
@@ -69,16 +70,21 @@ class GoalDirectedSearch:
         slack = below[hopeful] - least[hopeful]
         price = finder.on_edges(prices)
         edge_width = finder.on_edges(width, np.minimum, np.inf)
+        narrow = np.flatnonzero(edge_width < trips.size.max())
+        priced = np.flatnonzero(price)
 
         def weights(part: slice) -> Array:
             """As shares of each trip's slack, so that one limit serves all."""
             which = hopeful[part]
-            weight = np.where(edge_width < trips.size[which, None], np.inf, price)
+            scale = 1 / slack[part, None]
+            by_term = []
             for term, of_trips in goals.items():
-                detour = np.array([of_trips[trip].detour for trip in which])
-                detour *= np.maximum(rates[term][which, None], LEAST_RATE)
-                weight += detour
-            weight *= 1 / slack[part, None]
+                detour = np.array([of_trips[trip].detour for trip in which.tolist()])
+                detour *= scale * np.maximum(rates[term][which, None], LEAST_RATE)
+                by_term.append(detour)
+            weight = reduce(np.add, by_term)
+            weight[:, priced] += scale * price[priced]
+            weight[:, narrow] += np.where(edge_width[narrow] < trips.size[which, None], np.inf, 0)
             return weight
 
         share, parent = finder.trees_on_copies(weights, start[hopeful], limit=1.0)

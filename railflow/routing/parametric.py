@@ -18,6 +18,8 @@ from railflow.model.tolerances import TIE
 from railflow.routing.finder import Finder
 from railflow.routing.trips import Found, Trips
 
+RATE_STEP = 1.15  # between the rates of a search that need not be exact
+
 # Given some trips, and by how much each one's best route may exceed the cheapest: is that enough?
 GoodEnough = Callable[[Array, Array], bool]
 
@@ -57,7 +59,7 @@ class ParametricSearch:
     def search_at_medians(self, least: float) -> None:
         """One tree for each origin, which gives good routes and no bound."""
         median = quantile_of_group(self._family, self._parameter, 0.5)
-        self._probe(np.arange(len(median)), np.where(median > 0, median, least))
+        self._probe(np.arange(len(median)), _rounded(np.where(median > 0, median, least)))
 
     def bisect(self, good_enough: GoodEnough | None = None) -> None:
         """Search until the bounds meet the costs, or are near enough to them."""
@@ -139,13 +141,20 @@ def shared_trips(trips: Trips, least: float) -> Trips:
     family = _families(trips)
     is_timed = _is_timed(trips)
     median = quantile_of_group(family, _on_parameter(trips.rates, is_timed), 0.5)
-    shared = _at_parameter(trips, is_timed, np.where(median > 0, median, least))
+    shared = _at_parameter(trips, is_timed, _rounded(np.where(median > 0, median, least)))
     return replace(shared, size=quantile_of_group(family, trips.size, 0))
 
 
 def trips_a_tree(trips: Trips) -> float:
     """How many of these trips share a tree, on average, where each origin gets one."""
     return len(trips) / (_families(trips).max() + 1)
+
+
+def _rounded(rate: Array) -> Array:
+    """To a few values, at which many origins can be searched on one graph."""
+    lowest = rate[rate > 0].min(initial=np.inf)
+    steps = np.round(np.log(np.maximum(rate / lowest, 1)) / np.log(RATE_STEP))
+    return rate if np.isinf(lowest) else lowest * RATE_STEP**steps
 
 
 def _is_timed(trips: Trips) -> Array:

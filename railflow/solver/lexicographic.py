@@ -46,21 +46,28 @@ class LexicographicSearch:
         self.parameters = problem.parameters
         self._report = report
         self.by_rule: Choice | None = None
-        self._first = start
-        if options.method == "greedy" or len(problem) < self.parameters.greedy.most_items:
+        self._start = start
+        self.best = Incumbent(self.aims, start)
+        if options.method == "greedy" or len(problem) <= self.parameters.greedy.first_items:
             self._follow_the_rule()
-        self.best = Incumbent(self.aims, self._first)
         self._blend = self._search(Search, self.aims.guided)
         self._service: Search | None = None
         self._money: Search | None = None
 
     def _follow_the_rule(self) -> None:
-        clock = self.watch.with_grace(self.parameters.greedy.grace)
-        choice = greedy(self.aims.blend, self._first, clock)
-        if self.aims.blend.holds(choice):
-            self._first = choice
+        clock = self._grace()
+        choice = greedy(self.aims.blend, self._start, clock)
+        if not self.aims.blend.holds(choice):
+            choice = self._start
+        if not self.has_plan:
+            self.best.take(choice)
+        self.best.offer(choice)
         if not clock.ran_out:
-            self.by_rule = self._first
+            self.by_rule = choice
+
+    def _grace(self) -> Watch:
+        graces = self.parameters.greedy
+        return self.watch.with_grace(graces.repair_grace if self.has_plan else graces.grace)
 
     def run(self) -> None:
         self._report(self, "greedy")
@@ -69,7 +76,16 @@ class LexicographicSearch:
                 self._optimise()
             else:
                 self._find_bounds()
+        if self._rule_may_be_better:
+            self._follow_the_rule()
         self._tidy_up()
+
+    @property
+    def _rule_may_be_better(self) -> bool:
+        """Has the clock cut short a search that started without the rule?"""
+        limits = self.parameters.greedy
+        is_middling = limits.first_items < len(self.aims.blend) < limits.most_items
+        return is_middling and self.options.method == "milp" and self.watch.ran_out
 
     def _optimise(self) -> None:
         shares = self.parameters.time_shares
@@ -119,9 +135,7 @@ class LexicographicSearch:
     def _tidy_up(self) -> None:
         """The greedy rule ends with a repair of its own. Any other plan gets one here."""
         if self.best.choice is not self.by_rule:
-            graces = self.parameters.greedy
-            clock = self.watch.with_grace(graces.repair_grace if self.has_plan else graces.grace)
-            self.best.offer(repair(self.aims.blend, self.best.choice, clock), or_equal=True)
+            self.best.offer(repair(self.aims.blend, self.best.choice, self._grace()), or_equal=True)
         if self.best.misjudged and not self._money:
             self._money = self._search(Search, self.aims.money(self.best.lost))
 
@@ -134,7 +148,7 @@ class LexicographicSearch:
     @property
     def has_plan(self) -> bool:
         """Without the greedy rule, the first choice only drops what does not fit."""
-        return self.by_rule is not None or self.best.choice is not self._first
+        return self.by_rule is not None or self.best.choice is not self._start
 
     @property
     def possible_service(self) -> float:

@@ -110,7 +110,7 @@ class Incumbent:
         if_dropped = problem.costs.unserved * problem.tons * problem.count
         self._stranded_cost = if_dropped[problem.stranded].sum()
         self._newly_stranded_cost = if_dropped[problem.stranded & (problem.home != NOWHERE)].sum()
-        self._take(choice)
+        self.take(choice)
 
     def offer(self, choice: Choice, *, or_equal: bool = False) -> None:
         """Take the choice if it holds and is better. With `or_equal` its money is not compared."""
@@ -124,9 +124,10 @@ class Incumbent:
             return
         is_better = more_lost < -noise or or_equal or self._money(change) < 0
         if is_better and problem.holds(choice):
-            self._take(choice)
+            self.take(choice)
 
-    def _take(self, choice: Choice) -> None:
+    def take(self, choice: Choice) -> None:
+        """Make it the best, without comparing."""
         aims = self.aims
         self.choice = choice
         self.lost = choice.total(aims.service.cost)

@@ -47,7 +47,9 @@ def _load(highs: highspy.Highs, model: Model, overflow_price: Array, scale: floa
 
     use = model.use
     bounds = np.zeros(variables), model.upper
-    highs.addCols(variables, model.cost * scale, *bounds, use.nnz, use.indptr, use.indices, use.data)
+    highs.addCols(
+        variables, model.cost * scale, *bounds, use.nnz, use.indptr, use.indices, use.data
+    )
 
     each = np.arange(rows, dtype=np.int32)
     bounds = np.zeros(rows), np.full(rows, np.inf)

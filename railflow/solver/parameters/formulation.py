@@ -30,8 +30,11 @@ class AimParameters(NonNegative):
 class GreedyParameters(NonNegative):
     """The greedy rule, and the repair that ends every heuristic."""
 
+    first_items: int = 100
+    """Above this `milp` starts without the rule, since the LP gives a better plan about as soon."""
+
     most_items: int = 2_000
-    """From here on `milp` starts without the rule, since the LP gives a better plan sooner."""
+    """Below this the rule still has the last try where the clock cuts the search short."""
 
     least_batch: int = 200
     """Routes are searched for at least so many items at once."""

@@ -9,6 +9,12 @@ from railflow.solver.parameters.checks import NonNegative
 class ColumnGenerationParameters(NonNegative):
     """When pricing turns exact, and when the rounds end. A precision is a share of the cost."""
 
+    price_caps: tuple[float, ...] = (0.1, 0.2, 0.4, 0.8)
+    """In the first rounds, as multiples of the typical cost of a route."""
+
+    capped_items: int = 200
+    """With no more items, a round is too quick for the caps to pay."""
+
     exact_pricing_from: float = 0.1
     """Until the LP is within this precision, one shortest-path tree serves each origin."""
 

@@ -38,6 +38,8 @@ class ColumnGeneration:
         self._watch = master.watch
         self._parameters = master.problem.parameters.column_generation
         self._exact = is_always_exact(self._problem)
+        has_many_items = len(self._problem) > self._parameters.capped_items
+        self._price_caps = iter(self._parameters.price_caps if has_many_items else ())
         self._warmed_up = False
         self._balancing_rounds_left = 0
         self._idle_rounds = 0
@@ -107,7 +109,8 @@ class ColumnGeneration:
         columns_before = len(problem.columns)
         time_before = self._watch.left
 
-        best = self._solve_master(precision)
+        cap = self._next_price_cap()
+        best = self._solve_master(precision, cap)
         if best is None:
             return None
         error = self._parameters.pricing_error * master.allowance(precision)
@@ -117,7 +120,22 @@ class ColumnGeneration:
         bound = float(least_value @ master.open_count - master.prices @ master.room)
         no_cheaper = master.cost >= cost_before - ROUNDING * abs(cost_before)
         idle = no_cheaper and len(problem.columns) == columns_before
-        return _Round(least_value, master.cost - bound, idle, time_before - self._watch.left)
+        seconds = time_before - self._watch.left
+        if master.prices.max() >= cap * (1 - ROUNDING):  # it has solved an easier LP
+            return _Round(least_value, math.inf, False, seconds)
+        self._price_caps = iter(())
+        return _Round(least_value, master.cost - bound, idle, seconds)
+
+    def _next_price_cap(self) -> float:
+        """The box step method: in the first rounds, prices may rise only by degrees.
+
+        While few routes are known the LP drops freight, and the price of a full link is the cost
+        of that. Pricing would then search the whole network, and bring routes of no later use.
+        """
+        multiple = next(self._price_caps, None)
+        if multiple is None or self.master.large:
+            return math.inf
+        return multiple * self._problem.typical_cost
 
     def _warm_up_if_large(self) -> None:
         """An LP may turn out to be large only in a later round, when many rows have filled."""
@@ -131,7 +149,7 @@ class ColumnGeneration:
         self._balancing_rounds_left = self._parameters.balancing_rounds
         self._gain = math.inf
 
-    def _solve_master(self, precision: float) -> Array | None:
+    def _solve_master(self, precision: float, price_cap: float) -> Array | None:
         """Only as precisely as the columns that are still missing make worthwhile."""
         master = self.master
         parameters = self._parameters
@@ -142,7 +160,7 @@ class ColumnGeneration:
             best = master.balance(self._problem.parameters.balancing.sweeps)
             return None if self._watch.expired() else best
         error = parameters.master_error_of_gain * self._gain
-        return master.solve(parameters.master_error * precision, error)
+        return master.solve(parameters.master_error * precision, error, price_cap)
 
     def _is_stuck(self, latest: _Round) -> bool:
         """Would a further round of the same kind be idle too?"""

@@ -74,14 +74,17 @@ class MasterProblem:
         rounding = ROUNDING * (self.prices @ np.abs(self.room))
         return float(precision * self._cost_scale + rounding)
 
-    def solve(self, precision: float, error: float = 0) -> Array | None:
+    def solve(
+        self, precision: float, error: float = 0, price_cap: float = math.inf
+    ) -> Array | None:
         """Solve to within a relative `precision`, or an absolute `error` if that is more.
 
+        At the `price_cap`, the simplex method may overfill a capacity.
         Returns each item's best column at the new prices, or None if time ran out.
         """
         if self.large:
             return self._smooth(max(self.allowance(precision) / 2, error))
-        return self._sift(precision, error)
+        return self._sift(precision, error, price_cap)
 
     def balance(self, sweeps: int, margin: float = 0) -> Array:
         """Find whole lots that about fit, and rough prices. Returns each item's best column."""
@@ -118,14 +121,14 @@ class MasterProblem:
         self.large = self.large and self.is_beyond_simplex()
         self._smoother.trust_more()
 
-    def _sift(self, precision: float, error: float) -> Array | None:
+    def _sift(self, precision: float, error: float, price_cap: float) -> Array | None:
         """Solve LPs over working sets, until no known column outside them would gain much."""
         lots = self._open_lots()
         is_open = self.open_count > 0
         self.rough = False
         best = None
         for _ in range(self._parameters.sifting_passes):
-            solved = self._sifter.solve(lots, self.solution, self.prices, self.watch)
+            solved = self._sifter.solve(lots, self.solution, self.prices, price_cap, self.watch)
             if solved is None:
                 return None
             self._take(*solved)

@@ -1,9 +1,8 @@
 """Sifting: the simplex method on a small working set of the columns at a time.
 
-`linprog` has no warm start, so each LP must be small. Most items have a clear best route. So an LP
-holds only the columns that are nearest to changing places with one in use, and only the rows that
-have been seen to fill. Its variables are changes from each item's leading column, which leaves out
-the many items that keep theirs.
+Most items have a clear best route. So an LP holds only the columns that are nearest to changing
+places with one in use, and only the rows that have been seen to fill. Its variables are changes
+from each item's leading column, which leaves out the many items that keep theirs.
 """
 
 from functools import partial
@@ -29,10 +28,10 @@ class Sifter:
         self.problem = problem
         self.active_rows = problem.load(problem.today) > problem.room  # a mask
         self._average_prices = np.zeros(len(problem.room))
-        self._overflow_prices = dearest * problem.rows.tons_per_unit
+        self._dearest_prices = dearest * problem.rows.tons_per_unit
 
     def solve(
-        self, lots: OpenLots, solution: Choice, prices: Array, watch: Watch
+        self, lots: OpenLots, solution: Choice, prices: Array, price_cap: float, watch: Watch
     ) -> tuple[Choice, Array, float] | None:
         """One LP near this solution: its own solution, prices and cost. None if time runs out."""
         if watch.expired():
@@ -58,13 +57,16 @@ class Sifter:
             upper=size * lots.count[item],
             start=np.zeros(len(targets)),
         )
-        solved = self._solve_with_lazy_rows(model, watch)
+        overflow_prices = self._dearest_prices.copy()
+        capacities = problem.rows.capacities
+        overflow_prices[capacities] = np.minimum(overflow_prices[capacities], price_cap)
+        solved = self._solve_with_lazy_rows(model, overflow_prices, watch)
         if solved is None:
             return None
         amounts, prices = solved
         solution = all_on_leading.shifted(sources, targets, amounts / size)
         solution = solution.where(solution.lots > 0)
-        overflow_cost = model.excess(amounts) @ self._overflow_prices
+        overflow_cost = model.excess(amounts) @ overflow_prices
         return solution, prices, float(solution.total(problem.cost) + overflow_cost)
 
     def _working_set(
@@ -109,14 +111,16 @@ class Sifter:
         nearest = _least(distance[shortlist] / (rows_shifted + NO_LOTS), count)
         return columns[shortlist[nearest]]
 
-    def _solve_with_lazy_rows(self, model: Model, watch: Watch) -> tuple[Array, Array] | None:
+    def _solve_with_lazy_rows(
+        self, model: Model, overflow_prices: Array, watch: Watch
+    ) -> tuple[Array, Array] | None:
         """Solve on the active rows, and again with any row that this overfills."""
         prices = np.zeros(len(model.room))
         if not len(model.cost):
             return model.start, prices
         while True:
             rows = np.flatnonzero(self.active_rows)
-            job = partial(solve_lp, model.on_rows(rows), self._overflow_prices[rows], watch.left)
+            job = partial(solve_lp, model.on_rows(rows), overflow_prices[rows], watch.left)
             (solved,) = side_by_side([job])
             if solved is None:
                 return None
