@@ -119,6 +119,24 @@ class Finder:
                 return self.sections_of(Routes.from_lists([edges])).arcs
         return np.empty(0, int)
 
+    def least_cost_via(
+        self, trip: Trips, prices: Array, width: Array, waypoints: Sequence[Array]
+    ) -> float:
+        """A lower bound on one trip's cost, if it must take a section of each of the `waypoints`.
+
+        Each of these marks some sections. The way to one and the way on are searched apart.
+        """
+        graph = self.graph
+        weight = trip.rates.dot(self.measures) + self.on_edges(prices)
+        weight[self._barred(trip, width, None)[0]] = np.inf
+        end = graph.end[trip.destination[0]]
+        from_origin = dijkstra(graph.matrix(weight), indices=graph.start[trip.origin[0]])
+        to_destination = dijkstra(graph.reversed_matrix(weight), indices=end)
+        via_edge = from_origin[graph.tail] + weight + to_destination[graph.head]
+        on_waypoints = (self.on_edges(marked, np.logical_or, False) for marked in waypoints)
+        via_each = [via_edge[edges].min(initial=np.inf) for edges in on_waypoints]
+        return float(max(via_each, default=from_origin[end]))
+
     def trees(
         self, trips: Trips, prices: Array, width: Array, own: Routes | None = None
     ) -> tuple[Array, Array]:

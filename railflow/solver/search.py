@@ -17,7 +17,7 @@ from railflow.solver.formulation.aims import Incumbent
 from railflow.solver.formulation.columns import Choice
 from railflow.solver.formulation.problem import Problem
 from railflow.solver.gap import CostGap, ServiceGap
-from railflow.solver.heuristics.diving import dive, dive_at_random
+from railflow.solver.heuristics.diving import dive, dive_at_random, heaviest_part
 from railflow.solver.heuristics.exchange import exchange
 from railflow.solver.heuristics.greedy import cleared, repair
 from railflow.solver.heuristics.negotiation import Negotiation, needless_drops
@@ -28,6 +28,7 @@ from railflow.solver.parameters.heuristics import Pace
 from railflow.solver.parameters.patience import Patience, Stall
 from railflow.solver.parameters.search import Effort
 from railflow.solver.proof.enumeration import prove
+from railflow.solver.relaxation.branching import BranchAndPrice
 from railflow.solver.relaxation.column_generation import ColumnGeneration
 from railflow.solver.relaxation.master import MasterProblem
 from railflow.solver.watch import Watch
@@ -62,7 +63,9 @@ class Search:
         self._master = MasterProblem(problem, best.choice, best.aims.dearest(problem), watch)
         self._lp = ColumnGeneration(self._master)
         self._repacker: Repacker | None = None
+        self._tree: BranchAndPrice | None = None
         self._idle_neighbourhoods = 0
+        self._restarts = 0
 
     @property
     def gap(self) -> float:
@@ -133,8 +136,10 @@ class Search:
                         self._search_neighbourhoods()
                 if (level.thorough or self.small) and not until():
                     self._repack()
-                if not until():
-                    self._restart(level)
+                if self._is_wide(level) and not until():
+                    self._branch(level.branchings, until)
+                if self._is_wide(level) and not until():
+                    self._restart()
 
     def prove_briefly(self) -> None:
         self._prove(self._parameters.brief_proof)
@@ -222,13 +227,34 @@ class Search:
             return
         self._offer("repacking", self._repacker.cool(self.gap, self.watch))
 
-    def _restart(self, patience: Patience) -> None:
-        """Dive anew while the gap is wide: no small change undoes a heavy shipment's bad place."""
-        problem = self.problem
-        is_narrow = self.gap <= patience.restart_gap * problem.cost_scale(self.best.choice)
-        if is_narrow or self._skips("restarts"):
+    def _branch(self, count: int, until: Until) -> None:
+        """Lift the bound by keeping the heaviest lots whole. A small problem has its proof."""
+        is_solved = self._master.cost < np.inf and not self._master.large
+        if self.small or not is_solved or self._skips("branching"):
             return
-        found = dive_at_random(self._lp, self.best.choice, self._random)
+        tree = self._tree = self._tree or BranchAndPrice(self._master, self.best.choice, self.gap)
+        for _ in range(count):
+            if until() or not tree.branch():
+                return
+            self._gap.narrow(tree.reference, tree.gap)
+            self._tell("branching")
+
+    def _restart(self) -> None:
+        """Dive anew: no small change undoes a heavy shipment's bad place.
+
+        In turn, the heaviest lots start as in the tree's best leaf, as in the best plan, and free.
+        """
+        problem = self.problem
+        if self._skips("restarts"):
+            return
+        turn = self._restarts % 3
+        self._restarts += 1
+        settled = None
+        if turn == 0 and self._tree:
+            settled = self._tree.heavy_lots
+        elif turn == 1:
+            settled = heaviest_part(problem, self.best.choice, self._random)
+        found = dive_at_random(self._lp, settled, self._random)
         if self.watch.expired():
             return
         found = self._improved(self._repaired(found), problem.parameters.neighbourhoods.sizes[0])
@@ -278,6 +304,10 @@ class Search:
             columns = len(self.problem.columns)
             log.info(f"{seconds:7.2f} s  {phase:<12}{figures}; {columns:,} columns")
         self._report(phase)
+
+    def _is_wide(self, patience: Patience) -> bool:
+        """Is the gap worth the search for other places for the heaviest lots?"""
+        return self.gap > patience.wide_gap * self.problem.cost_scale(self.best.choice)
 
     def _skips(self, stage: str) -> bool:
         return stage in self._parameters.without

@@ -11,6 +11,7 @@ import numpy as np
 from railflow.model.routes import Array
 from railflow.model.tolerances import INTEGRALITY
 from railflow.solver.formulation.columns import Choice, least_of_each
+from railflow.solver.formulation.problem import Problem
 from railflow.solver.heuristics.greedy import cleared
 from railflow.solver.heuristics.rerouting import take_what_fits
 from railflow.solver.parameters.heuristics import Pace
@@ -31,18 +32,27 @@ def dive(root: ColumnGeneration, pace: Pace) -> Choice:
     return _Dive(root, pace, random, at_random=False).descend()
 
 
-def dive_at_random(root: ColumnGeneration, best: Choice, random: np.random.Generator) -> Choice:
-    """Another such choice, by randomised rounding. The heaviest lots may stay as in `best`."""
+def dive_at_random(
+    root: ColumnGeneration, settled: Choice | None, random: np.random.Generator
+) -> Choice:
+    """Another such choice, by randomised rounding. It begins with the `settled` lots that fit."""
     problem = root.master.problem
     parameters = problem.parameters.diving
     pace = replace(parameters.careful, step=random.uniform(*parameters.random_steps))
     descent = _Dive(root, pace, random, at_random=True)
-    if random.random() < parameters.keeping_chance:
-        heavy = np.quantile(problem.size, random.uniform(*parameters.keeping_quantiles))
-        kept = best.where(problem.size[problem.columns.item[best.columns]] > heavy)
-        if len(kept.columns):
-            descent.fix(kept, with_pricing=True)
+    if settled and len(settled.columns):
+        sources = problem.drop[problem.columns.item[settled.columns]]
+        room = root.master.room.copy()
+        taken = take_what_fits(problem, sources, settled.columns, settled.lots, room)
+        descent.fix(Choice.of(settled.columns, taken), with_pricing=True)
     return descent.descend()
+
+
+def heaviest_part(problem: Problem, choice: Choice, random: np.random.Generator) -> Choice:
+    """The lots of a choice above a size that is drawn at random."""
+    quantile = random.uniform(*problem.parameters.diving.keeping_quantiles)
+    size = problem.size[problem.columns.item[choice.columns]]
+    return choice.where(size > np.quantile(problem.size, quantile))
 
 
 @dataclass(frozen=True)
@@ -72,9 +82,34 @@ class _Dive:
     def fix(self, lots: Choice, with_pricing: bool) -> None:
         """Settle these lots, and solve the LP for the others."""
         self._fixed += lots
-        self._master.fix(lots)
-        with self._master.watch.share(self._parameters.level_time):
-            self._root.reoptimise(self._master, self._pace.precision, with_pricing)
+        master = self._master
+        master.fix(lots)
+        room = master.room
+        master.room = room - self._margins()
+        with master.watch.share(self._parameters.level_time):
+            self._root.reoptimise(master, self._pace.precision, with_pricing)
+        master.room = room
+
+    def _margins(self) -> Array:
+        """The room that the LP leaves free on each full row, for the rounding that is to come.
+
+        To round up on a row that is full to the ton squeezes out lighter lots, and the last of them
+        have nowhere to go. Room that is left over costs far less.
+        """
+        problem = self._problem
+        master = self._master
+        parameters = self._parameters
+        if master.open_count.sum() < parameters.lots_for_a_margin:
+            return np.zeros(len(master.room))
+        light = np.quantile(problem.size, parameters.light_quantile)
+        heaviest_open = problem.size[master.open_count > 0].max()
+        margin = min(parameters.margin * light, parameters.margin_of_heaviest * heaviest_open)
+        # At a higher price freight is dropped, and a margin would only drop more.
+        diverts = (master.prices > 0) & (
+            master.prices < parameters.margin_price * problem.typical_cost
+        )
+        diverts[problem.rows.side] = False
+        return np.where(diverts, np.minimum(margin, parameters.margin_of_room * master.room), 0)
 
     def descend(self) -> Choice:
         """Fix level after level. What finds no room in the end is dropped."""

@@ -23,6 +23,7 @@ from railflow.solver.parameters.heuristics import (
 from railflow.solver.parameters.patience import NORMAL, Patience
 from railflow.solver.parameters.relaxation import (
     BalancingParameters,
+    BranchingParameters,
     ColumnGenerationParameters,
     MasterParameters,
     NewtonParameters,
@@ -58,6 +59,7 @@ class Parameters:
     balancing: BalancingParameters = field(default_factory=BalancingParameters)
     smoothing: SmoothingParameters = field(default_factory=SmoothingParameters)
     newton: NewtonParameters = field(default_factory=NewtonParameters)
+    branching: BranchingParameters = field(default_factory=BranchingParameters)
 
     diving: DivingParameters = field(default_factory=DivingParameters)
     exchange: ExchangeParameters = field(default_factory=ExchangeParameters)

@@ -29,6 +29,24 @@ class DivingParameters(NonNegative):
     level_time: float = 0.4
     """The most of the time left that one level may take. Later ones matter as much."""
 
+    light_quantile: float = 0.1
+    """The lot at this quantile of the sizes is a light one."""
+
+    margin: float = 0.6
+    """The share of a light lot that a level's LP leaves free on a full row."""
+
+    margin_of_heaviest: float = 0.3
+    """It is no more than this share of the heaviest open lot, so the last levels use it up."""
+
+    margin_of_room: float = 0.2
+    """Nor more than this share of the room that the row has left."""
+
+    margin_price: float = 2
+    """A row has none if its price is above so many typical costs of a route."""
+
+    lots_for_a_margin: int = 10
+    """With fewer open lots there is none."""
+
     balancing_sweeps: int = 30
     """Of the balancing that takes the place of a dive, where the LP's solution is rough."""
 
@@ -44,11 +62,8 @@ class DivingParameters(NonNegative):
     random_bias: float = 2
     """It takes a split lot's route with a chance in proportion to this power of its share."""
 
-    keeping_chance: float = 0.5
-    """The chance that it leaves the heaviest lots as they are in the best plan."""
-
     keeping_quantiles: tuple[float, float] = (0.6, 0.95)
-    """The range from which it draws the quantile of the sizes above which they stay."""
+    """One that keeps the heaviest lots of the best plan draws their least size from this range."""
 
 
 @dataclass(frozen=True)

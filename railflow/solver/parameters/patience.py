@@ -29,8 +29,11 @@ class Patience(NonNegative):
     stall: Stall = Stall(2, 0.05)
     """Ends the turns of the heuristics."""
 
-    restart_gap: float = 1e-2
-    """The least relative gap that is worth another dive."""
+    wide_gap: float = 1e-2
+    """The least relative gap that is worth branching, and another dive."""
+
+    branchings: int = 2
+    """In each turn."""
 
     negotiating: float = 5
     """Negotiation ends after so many times the route searches that its last progress took."""
@@ -52,7 +55,8 @@ NORMAL = Patience()
 PATIENT = Patience(
     gap=1e-5,
     stall=Stall(15, 0.005),
-    restart_gap=1e-3,
+    wide_gap=1e-3,
+    branchings=4,
     smoothed_gap=1e-5,
     thorough=True,
     after=NORMAL,

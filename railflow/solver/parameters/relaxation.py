@@ -219,3 +219,20 @@ class NewtonParameters(NonNegative):
 
     secant_margin: float = 0.2
     """The next length keeps this share of the bracket away from both of its ends."""
+
+
+@dataclass(frozen=True)
+class BranchingParameters(NonNegative):
+    """Branch and price. The gap meant here is the one at which the tree was begun."""
+
+    candidates: int = 24
+    """The heaviest splits of a node that are tried."""
+
+    least_gain: float = 1e-4
+    """The share of the gap that a child is taken to gain at least, so that the other one counts."""
+
+    pricing_rounds: int = 3
+    """The most in one node."""
+
+    pricing_error: float = 0.005
+    """They end once new routes promise less than this share of the gap."""

@@ -14,6 +14,7 @@ from railflow.model.tolerances import ROUNDING
 from railflow.solver.formulation.columns import Choice
 from railflow.solver.formulation.problem import Problem
 from railflow.solver.relaxation.balancing import balance
+from railflow.solver.relaxation.decisions import Decision, breaks
 from railflow.solver.relaxation.open_lots import OpenLots
 from railflow.solver.relaxation.sifting import Sifter
 from railflow.solver.relaxation.smoothing import Smoother
@@ -27,6 +28,8 @@ class MasterProblem:
     ----------
     open_count, room
         For each item the lots that are not fixed, and for each row the room that is left for them.
+    decisions
+        Of branch and price. Only columns that keep to them are used.
     solution, prices, cost
         Where the open lots lie, the dual price of each row, and the LP's objective. That is
         infinite until the LP is solved.
@@ -42,6 +45,7 @@ class MasterProblem:
         self.watch = watch
         self.open_count = problem.count.copy()
         self.room = problem.room.copy()
+        self.decisions: tuple[Decision, ...] = ()
         self.solution = start
         self.prices = np.zeros(len(problem.room))
         self.cost = math.inf
@@ -59,6 +63,22 @@ class MasterProblem:
         twin._sifter = copy.copy(self._sifter)
         twin._smoother = copy.copy(self._smoother)
         return twin
+
+    def deciding(self, decision: Decision) -> "MasterProblem":
+        """A copy, not yet solved, that also keeps to this decision."""
+        twin = self.copy()
+        twin.decisions = (*self.decisions, decision)
+        twin._resettle(self.solution, breaks(self.problem, self.solution.columns, [decision])[0])
+        return twin
+
+    def try_out(self, decisions: list[Decision], most: float) -> Array:
+        """About how much dearer each of these decisions would make the LP, up to a `most`."""
+        lots = self._open_lots()
+        return self._sifter.try_out(lots, self.solution, self.prices, decisions, most, self.watch)
+
+    def best_columns(self) -> Array:
+        """For each open item, its known column of least value at the present prices."""
+        return self._open_lots().best_columns(self.prices)
 
     def is_beyond_simplex(self) -> bool:
         overfull = self.problem.load(self.solution) > self.room
@@ -109,17 +129,19 @@ class MasterProblem:
         rest = rest.where((rest.lots > 0) & (self.open_count[item[rest.columns]] > 0))
         owner = item[rest.columns]
         lots = rest.lots * self.open_count[owner] / np.bincount(owner, rest.lots)[owner]
-        columns = rest.columns
-        squeezed_out = ~problem.fits(columns, self.room)
-        if squeezed_out.any():
-            best = self._open_lots().best_columns(self.prices)
-            columns = np.where(squeezed_out, best[owner], columns)
-
-        self.solution = Choice.of(columns, lots)
-        self.cost = math.inf
-        self._at_root = False
+        self._resettle(Choice(rest.columns, lots), ~problem.fits(rest.columns, self.room))
         self.large = self.large and self.is_beyond_simplex()
         self._smoother.trust_more()
+
+    def _resettle(self, solution: Choice, must_leave: Array) -> None:
+        """Start the next solve from this solution, with the marked parts on their best columns."""
+        columns = solution.columns
+        if must_leave.any():
+            best = self.best_columns()[self.problem.columns.item[columns]]
+            columns = np.where(must_leave, best, columns)
+        self.solution = Choice.of(columns, solution.lots)
+        self.cost = math.inf
+        self._at_root = False
 
     def _sift(self, precision: float, error: float, price_cap: float) -> Array | None:
         """Solve LPs over working sets, until no known column outside them would gain much."""
@@ -170,4 +192,4 @@ class MasterProblem:
             self._cost_scale = self.problem.cost_scale(solution)
 
     def _open_lots(self) -> OpenLots:
-        return OpenLots(self.problem, self.open_count, self.room)
+        return OpenLots(self.problem, self.open_count, self.room, self.decisions)

@@ -5,17 +5,21 @@ import numpy as np
 from railflow.model.routes import Array
 from railflow.solver.formulation.columns import least_of_each
 from railflow.solver.formulation.problem import Problem
+from railflow.solver.relaxation.decisions import Decision, breaks
 
 
 class OpenLots:
-    """The open lots, the room for them, and those of their known columns that fit it."""
+    """The open lots, the room for them, and their known columns that fit and are allowed."""
 
-    def __init__(self, problem: Problem, count: Array, room: Array) -> None:
+    def __init__(
+        self, problem: Problem, count: Array, room: Array, decisions: tuple[Decision, ...] = ()
+    ) -> None:
         self.problem = problem
         self.count = count  # by item
         self.room = room  # by row
         columns = np.flatnonzero(count[problem.columns.item])
-        self.columns = columns[problem.fits(columns, room)]
+        is_allowed = ~breaks(problem, columns, decisions).any(axis=0)
+        self.columns = columns[is_allowed & problem.fits(columns, room)]
         self.item = problem.columns.item[self.columns]  # by position in `columns`
 
     def best_columns(self, prices: Array) -> Array:

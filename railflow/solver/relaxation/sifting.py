@@ -15,7 +15,8 @@ from railflow.solver.formulation.columns import Choice, least_of_each
 from railflow.solver.formulation.problem import Problem
 from railflow.solver.milp.highs import side_by_side
 from railflow.solver.milp.model import Model
-from railflow.solver.milp.simplex import solve_lp
+from railflow.solver.milp.simplex import rises_in_cost, solve_lp
+from railflow.solver.relaxation.decisions import Decision, breaks
 from railflow.solver.relaxation.open_lots import OpenLots
 from railflow.solver.watch import Watch
 
@@ -38,9 +39,57 @@ class Sifter:
             return None
         problem = self.problem
         leading = problem.leading(solution)
+        targets = self._working_set(lots, solution, prices, leading)
+        item = problem.columns.item[targets]
+        model, all_on_leading = self._model(lots, leading, targets)
+        overflow_prices = self._dearest_prices.copy()
+        capacities = problem.rows.capacities
+        overflow_prices[capacities] = np.minimum(overflow_prices[capacities], price_cap)
+        solved = self._solve_with_lazy_rows(model, overflow_prices, watch)
+        if solved is None:
+            return None
+        amounts, prices = solved
+        solution = all_on_leading.shifted(leading[item], targets, amounts / problem.size[item])
+        solution = solution.where(solution.lots > 0)
+        overflow_cost = model.excess(amounts) @ overflow_prices
+        return solution, prices, float(solution.total(problem.cost) + overflow_cost)
+
+    def try_out(
+        self,
+        lots: OpenLots,
+        solution: Choice,
+        prices: Array,
+        decisions: list[Decision],
+        most: float,
+        watch: Watch,
+    ) -> Array:
+        """The rise in the cost of one working LP, where a lot pays `most` to break a decision."""
+        problem = self.problem
+        leading = problem.leading(solution)
+        concerned = np.isin(lots.item, [decision.item for decision in decisions])
+        concerned &= lots.columns != leading[lots.item]
+        working = self._working_set(lots, solution, prices, leading)
+        targets = np.union1d(working, lots.columns[concerned])
+        item = problem.columns.item[targets]
+        model, _ = self._model(lots, leading, targets)
+
+        # By decision, and then by variable where there is a second index:
+        leading_breaks = breaks(problem, leading, decisions).any(axis=1)
+        change = breaks(problem, targets, decisions) * 1.0 - breaks(
+            problem, leading[item], decisions
+        )
+        surcharges = list(most * change / problem.size[item])
+        rows = np.flatnonzero(self.active_rows)
+        overflow_prices = self._dearest_prices[rows]
+        job = partial(rises_in_cost, model.on_rows(rows), overflow_prices, surcharges, watch.left)
+        (rises,) = side_by_side([job])
+        return rises + most * leading_breaks
+
+    def _model(self, lots: OpenLots, leading: Array, targets: Array) -> tuple[Model, Choice]:
+        """The LP in which lots may go from their leading columns to these, and where it starts."""
+        problem = self.problem
         is_open = lots.count > 0
         all_on_leading = Choice(leading[is_open], lots.count[is_open])
-        targets = self._working_set(lots, solution, prices, leading)
         item = problem.columns.item[targets]
         sources = leading[item]
 
@@ -57,17 +106,7 @@ class Sifter:
             upper=size * lots.count[item],
             start=np.zeros(len(targets)),
         )
-        overflow_prices = self._dearest_prices.copy()
-        capacities = problem.rows.capacities
-        overflow_prices[capacities] = np.minimum(overflow_prices[capacities], price_cap)
-        solved = self._solve_with_lazy_rows(model, overflow_prices, watch)
-        if solved is None:
-            return None
-        amounts, prices = solved
-        solution = all_on_leading.shifted(sources, targets, amounts / size)
-        solution = solution.where(solution.lots > 0)
-        overflow_cost = model.excess(amounts) @ overflow_prices
-        return solution, prices, float(solution.total(problem.cost) + overflow_cost)
+        return model, all_on_leading
 
     def _working_set(
         self, lots: OpenLots, solution: Choice, prices: Array, leading: Array
