@@ -131,15 +131,15 @@ class Search:
         rounds = 0 if self.small else min(rounds, parameters.most_neighbourhood_rounds)
         for level in self._patience.levels:
             for _ in self._turns(level.stall, until):
+                if self._is_wide(level):
+                    self._branch(level.branchings, until)
+                if self._is_wide(level) and not until():
+                    self._restart()
                 for _ in range(rounds):
                     if not until():
                         self._search_neighbourhoods()
                 if (level.thorough or self.small) and not until():
                     self._repack()
-                if self._is_wide(level) and not until():
-                    self._branch(level.branchings, until)
-                if self._is_wide(level) and not until():
-                    self._restart()
 
     def prove_briefly(self) -> None:
         self._prove(self._parameters.brief_proof)
@@ -159,9 +159,9 @@ class Search:
         with self.watch.share(self._parameters.estimate_time):
             for _ in self._lp.estimate():
                 self._tell("bound")
-        if not self._master.large:
+        if not self._master.large and self._master.cost < np.inf:
             with self.watch.share(self._parameters.early_dive_time):
-                self._dive(self.problem.parameters.diving.coarse)
+                self._negotiate(self._dive(self.problem.parameters.diving.coarse))
 
     def _dive(self, pace: Pace) -> Choice:
         """Even after Ctrl-C, the LP as it stands rounds to a fair plan."""

@@ -38,7 +38,8 @@ def dive_at_random(
     """Another such choice, by randomised rounding. It begins with the `settled` lots that fit."""
     problem = root.master.problem
     parameters = problem.parameters.diving
-    pace = replace(parameters.careful, step=random.uniform(*parameters.random_steps))
+    step = random.uniform(*parameters.random_steps)
+    pace = replace(parameters.careful, step=step, margin=random.uniform(*parameters.random_margins))
     descent = _Dive(root, pace, random, at_random=True)
     if settled and len(settled.columns):
         sources = problem.drop[problem.columns.item[settled.columns]]
@@ -101,9 +102,10 @@ class _Dive:
         parameters = self._parameters
         if master.open_count.sum() < parameters.lots_for_a_margin:
             return np.zeros(len(master.room))
-        light = np.quantile(problem.size, parameters.light_quantile)
+        rank = int(parameters.light_rank * np.count_nonzero(self._root.master.prices))
+        light = np.sort(problem.size)[min(rank, len(problem) // parameters.light_part)]
         heaviest_open = problem.size[master.open_count > 0].max()
-        margin = min(parameters.margin * light, parameters.margin_of_heaviest * heaviest_open)
+        margin = min(self._pace.margin * light, parameters.margin_of_heaviest * heaviest_open)
         # At a higher price freight is dropped, and a margin would only drop more.
         diverts = (master.prices > 0) & (
             master.prices < parameters.margin_price * problem.typical_cost

@@ -15,28 +15,31 @@ class Pace(NonNegative):
     precision: float
     """Of the LPs on the way down, as a share of the cost."""
 
+    margin: float
+    """The share of a light lot that those LPs leave free on a full row."""
+
 
 @dataclass(frozen=True)
 class DivingParameters(NonNegative):
     """The dive from the LP to whole lots, and the random dives of the restarts."""
 
-    coarse: Pace = field(default=Pace(step=0.3, precision=1e-3))
+    coarse: Pace = field(default=Pace(step=0.3, precision=1e-3, margin=0.6))
     """Of the early dive."""
 
-    careful: Pace = field(default=Pace(step=0.5, precision=1e-4))
+    careful: Pace = field(default=Pace(step=0.5, precision=1e-4, margin=0.45))
     """Of the dive from the solved LP."""
 
     level_time: float = 0.4
     """The most of the time left that one level may take. Later ones matter as much."""
 
-    light_quantile: float = 0.1
-    """The lot at this quantile of the sizes is a light one."""
+    light_rank: float = 2
+    """A lot is light if no more than so many items for each full row are lighter."""
 
-    margin: float = 0.6
-    """The share of a light lot that a level's LP leaves free on a full row."""
+    light_part: int = 4
+    """And no more than one in so many of all items."""
 
     margin_of_heaviest: float = 0.3
-    """It is no more than this share of the heaviest open lot, so the last levels use it up."""
+    """A margin is no more than this share of the heaviest open lot, so the last levels use it up."""
 
     margin_of_room: float = 0.2
     """Nor more than this share of the room that the row has left."""
@@ -55,6 +58,9 @@ class DivingParameters(NonNegative):
 
     random_steps: tuple[float, float] = (0.5, 0.85)
     """The range from which a random dive draws its step. It is as precise as the careful one."""
+
+    random_margins: tuple[float, float] = (0, 0.8)
+    """And that from which it draws its margin."""
 
     random_pricing: float = 0.3
     """The share of its levels that search for routes. Most routes are known by then."""

@@ -44,7 +44,7 @@ class SearchParameters(NonNegative):
     few_sections: int = 800
     """Up to so many sections, a problem of few items or one full row gets the full proof."""
 
-    early_dive_items: int = 1400
+    early_dive_items: int = 1000
     """With more items, a coarse dive comes before the rounds of exact pricing."""
 
     first_polish: Stall = field(default=Stall(2, 0.05))
