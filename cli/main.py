@@ -1,5 +1,6 @@
 """The `railflow` command."""
 
+import gc
 import os
 import traceback
 from collections.abc import Iterator
@@ -26,6 +27,7 @@ from railflow.errors import InputError
 from railflow.model.remedy import worded_in
 from railflow.version import __version__
 
+COLLECT_AFTER = 100_000  # new objects; Python's default is 700 or 2,000
 OUR_FAULT = (
     f"internal error: this is a fault in railflow {__version__}, not in your input. "
     "Please report it with the lines above."
@@ -105,4 +107,6 @@ def run() -> None:
     guard_streams()
     # Idle BLAS threads spin, and take the cores from HiGHS and from a study's workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # A national plan is millions of lists, which the collector would walk again and again.
+    gc.set_threshold(COLLECT_AFTER)
     main()

@@ -1,19 +1,15 @@
 """Printing: results to stdout, everything else to stderr, and users' text only ever as text."""
 
-import json
 import unicodedata
-from collections.abc import Iterator
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from railflow.cli.json_text import json_pieces
 from railflow.wording import figure, inert
 
 if TYPE_CHECKING:
     import pandas as pd
-
-ENTRIES_A_PIECE = 2_000
 
 
 def example(*commands: str) -> str:
@@ -31,25 +27,9 @@ def note(text: object) -> None:
 
 
 def print_json(data: Any) -> None:
-    for piece in _json_pieces(data):
+    for piece in json_pieces(data):
         click.echo(piece, nl=False, color=True)  # JSON has no escape codes to strip
     click.echo()
-
-
-def _json_pieces(data: Any) -> Iterator[str]:
-    """The text of a national plan is too large to hold several times over."""
-    dumps = partial(json.dumps, allow_nan=False)
-    if isinstance(data, dict) and data:
-        for number, (key, value) in enumerate(data.items()):
-            yield f"{', ' if number else '{'}{dumps(str(key))}: "
-            yield from _json_pieces(value)
-        yield "}"
-    elif isinstance(data, list) and data:
-        for first in range(0, len(data), ENTRIES_A_PIECE):
-            yield (", " if first else "[") + dumps(data[first : first + ENTRIES_A_PIECE])[1:-1]
-        yield "]"
-    else:
-        yield dumps(data)
 
 
 def print_table(frame: "pd.DataFrame", *, most: int | None = None, more: str = "") -> None:

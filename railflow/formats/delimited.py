@@ -90,8 +90,7 @@ class _Cells(dict[str, str]):
         text = typed.strip(SPACE)
         if text.startswith(("'", "=")):
             text = _unguarded(text)
-        if len(typed) < 20:
-            self[typed] = text
+        self[typed] = text
         return text
 
 
@@ -102,7 +101,7 @@ def _rows(data: bytes, delimiter: str, place: str) -> Iterator[list[str]]:
         if '"' in line or delimiter == " ":
             yield list(map(cell, _quoted_row(line, lines, delimiter, f"{place}, row {number}")))
         else:
-            yield list(map(cell, line.split(delimiter)))  # several times quicker
+            yield list(map(cell, line.rstrip("\r\n").split(delimiter)))  # several times quicker
 
 
 def _quoted_row(first: str, rest: Iterator[str], delimiter: str, place: str) -> list[str]:

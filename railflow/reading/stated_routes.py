@@ -8,6 +8,7 @@ import pandas as pd
 
 from railflow.errors import InputError
 from railflow.model.admission import Refusal
+from railflow.model.groups import numbered
 from railflow.model.network import Network
 from railflow.model.routes import Array, Routes
 from railflow.reading.hops import Hops, StationPair, hops_of_shipments
@@ -61,8 +62,25 @@ class _Reader:
         self.faults: dict[int, tuple[str, str]] = {}  # by row: the field, and what is wrong
 
     def read(self) -> Routes:
-        """First the hops between neighbours, batch by batch, and then all gaps at once."""
+        """Many shipments have the same route, which is then read once, unless it is faulty."""
+        network = self.network
         named = np.where(self.by_links == "", self.by_stations, "")
+        numbers: dict[str, int] = {}
+        text = np.array([numbers.setdefault(each, len(numbers)) for each in named.tolist()])
+        same = numbered([text, self.group, network.origin, network.destination])
+        first = np.unique(same, return_index=True)[1][same]
+        routes = self._by_stations(np.where(first == np.arange(len(first)), named, ""))
+        if self.faults:
+            self.faults = {}
+            routes = self._by_stations(named)
+        else:
+            routes = routes.take(first)
+        if len(listed := np.flatnonzero(self.by_links != "")):
+            routes = routes.replace(listed, Routes.from_lists(map(self._links, listed.tolist())))
+        return routes
+
+    def _by_stations(self, named: Array) -> Routes:
+        """First the hops between neighbours, batch by batch, and then all gaps at once."""
         arcs = array("i")  # which grows in place, without a second copy
         sizes = []
         gaps = []
@@ -74,8 +92,6 @@ class _Reader:
         routes = Routes.from_sizes(np.concatenate(sizes), np.frombuffer(arcs, np.int32))
         if any(map(len, gaps)):
             routes = self._bridged(routes, np.concatenate(gaps))
-        if len(listed := np.flatnonzero(self.by_links != "")):
-            routes = routes.replace(listed, Routes.from_lists(map(self._links, listed.tolist())))
         return routes
 
     def _hops(self, first: int, texts: Array) -> tuple[Routes, Array]:

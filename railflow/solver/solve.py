@@ -89,7 +89,7 @@ def solve(
     problem = Problem(network, shipments, costs, options, obligations)
     building = (time_before - watch.left) / (watch.left or 1)
     solver = _Solver(network, shipments, problem, options, watch)
-    takes_a_while = len(problem) > problem.parameters.greedy.first_items
+    takes_a_while = len(problem) > problem.parameters.greedy.least_batch
     if takes_a_while and not options.fair and not problem.obligations.must_run.any():
         sketch = partial(_sketch, network, shipments, costs, options, watch, obligations)
         watch.report("greedy", solution=sketch)

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import railflow
-from railflow.cli import progress, terminal
+from railflow.cli import json_text, progress, terminal
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full and a POSIX shell")
 
@@ -82,10 +82,18 @@ def test_progress_shows_no_figure_with_the_nominal_cost(monkeypatch, capsys):
 
 
 def test_json_in_pieces_is_the_json_in_one(monkeypatch, capsys):
-    monkeypatch.setattr(terminal, "ENTRIES_A_PIECE", 2)
+    monkeypatch.setattr(json_text, "ENTRIES_A_PIECE", 2)
     data = {"a": [], "b": {}, 'c"\x1b[31m': [1, [2], {"d": None}, "é", 5.5], "e": {"f": [True]}}
     terminal.print_json(data)
     assert capsys.readouterr().out == json.dumps(data) + "\n"
+
+
+@pytest.mark.parametrize("odd", ["B", "", "~", "a~b", '"', "\\", "é\x00", '", "', 7, None])
+def test_lists_of_ids_come_out_as_json_writes_them(odd, capsys):
+    moves = [{"route": ["A", odd, "C"], "one": [odd], "none": []}, {"name": odd}, ["x", odd]]
+    before = json.dumps({"moves": moves})
+    terminal.print_json({"moves": moves})
+    assert capsys.readouterr().out == before + "\n" == json.dumps({"moves": moves}) + "\n"
 
 
 @pytest.mark.parametrize(

@@ -88,8 +88,7 @@ def test_a_dive_without_time_still_gives_a_plan():
 def test_random_dives_differ_by_their_seed_alone():
     lp = random_lp(1)
     problem = lp.master.problem
-    best = dive(lp, PACES[1])
-    dives = [dive_at_random(lp, best, np.random.default_rng(seed)) for seed in (0, 0, 1, 2, 3)]
+    dives = [dive_at_random(lp, None, np.random.default_rng(seed)) for seed in (0, 0, 1, 2, 3)]
     for found in dives:
         assert_is_a_plan(problem, found)
     columns = [tuple(found.columns) for found in dives]

@@ -48,4 +48,4 @@ def test_the_log_names_the_stages(caplog):
 
 def test_a_negative_parameter_is_refused():
     with pytest.raises(ValueError, match=r"Pace\.step is -1"):
-        Pace(step=-1, precision=0)
+        Pace(step=-1, precision=0, margin=0)

@@ -39,7 +39,7 @@ class DivingParameters(NonNegative):
     """And no more than one in so many of all items."""
 
     margin_of_heaviest: float = 0.3
-    """A margin is no more than this share of the heaviest open lot, so the last levels use it up."""
+    """A margin is at most this share of the heaviest open lot, so the last levels use it up."""
 
     margin_of_room: float = 0.2
     """Nor more than this share of the room that the row has left."""
