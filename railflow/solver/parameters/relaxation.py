@@ -196,14 +196,20 @@ class NewtonParameters(NonNegative):
     damping_after_full_step: float = 0.1
     """By which that weight is multiplied after a step that was taken in full."""
 
+    dense_rows: int = 400
+    """Up to so many rows, the Hessian is formed and factorised."""
+
+    dense_projections: int = 10
+    """How often a direction is then computed, each time with the prices held that fell to 0."""
+
     cg_steps: int = 30
-    """The most iterations of conjugate gradients for one direction."""
+    """With more rows: the most iterations of conjugate gradients for one direction."""
 
     cg_precision: float = 0.01
     """Their relative tolerance."""
 
-    projections: int = 2
-    """How often a direction is computed, each time with the prices held that fell to 0."""
+    cg_projections: int = 2
+    """How often they compute a direction."""
 
     least_variance: float = 0.01
     """An item whose shares vary less is left out of the Hessian."""

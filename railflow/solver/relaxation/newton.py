@@ -1,19 +1,18 @@
-"""A projected Newton's method with conjugate gradients, for one pass of `smoothing`.
+"""A projected Newton's method, for one pass of `smoothing`.
 
 It minimises, over the change in prices, minus the smoothed bound plus a proximal term that keeps
-the change small. The gradient of that is each row's spare room plus the proximal pull. The Hessian
-is never formed, since its product with a vector takes only two sparse products.
+the change small. The gradient of that is each row's spare room plus the proximal pull.
 """
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array
-from scipy.sparse.linalg import LinearOperator, cg
+from scipy.sparse import csr_array
 
 from railflow.model.routes import Array
 from railflow.solver.parameters.relaxation import NewtonParameters
+from railflow.solver.relaxation.hessian import Curvature, hessian_of
 from railflow.solver.watch import Watch
 
 LEAST_LOG_ODDS = -40  # smaller odds change no sum, and `exp` is slow where it underflows
@@ -118,33 +117,17 @@ class LogitModel:
         variance = np.bincount(self._group, share * (1 - share))[self._group]
         matters = (variance > parameters.least_variance) & (share > parameters.least_share)
         rivals = np.flatnonzero(matters)
-        shifts = self.shifts[rivals]
-        shifts_by_row = shifts.T
-        share = share[rivals]
-        group = self._group[rivals]
-        weight = self._amount[rivals] * share / self._temperature
-        preconditioner = diags_array(1 / (abs(shifts_by_row) @ weight + diagonal))
-
-        def hessian_times(step: Array) -> Array:
-            movement = shifts @ step
-            against_mean = movement - np.bincount(group, share * movement)[group]
-            return shifts_by_row @ (weight * against_mean) + diagonal * step
-
-        def on_free_prices(step: Array) -> Array:
-            return np.where(free, hessian_times(step), 0.0)
-
+        curvature = Curvature(
+            shifts=self.shifts[rivals],
+            group=self._group[rivals],
+            share=share[rivals],
+            weight=self._amount[rivals] * share[rivals] / self._temperature,
+            diagonal=diagonal,
+        )
+        hessian = hessian_of(curvature, parameters)
         step = np.zeros(len(gradient))
-        for _ in range(parameters.projections):
-            held = np.where(free, 0.0, step)
-            solved, _ = cg(
-                LinearOperator(preconditioner.shape, on_free_prices, dtype=float),
-                np.where(free, -gradient - hessian_times(held), 0.0),
-                step - held,
-                rtol=parameters.cg_precision,
-                maxiter=parameters.cg_steps,
-                M=preconditioner,
-            )
-            step = held + solved
+        for _ in range(hessian.projections):
+            step = hessian.solve(-gradient, free, step)
             too_low = step < lowest
             if not too_low.any():
                 break
