@@ -1,8 +1,9 @@
 """Many routes in two flat arrays."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -93,7 +94,8 @@ class Routes:
 
     def only(self, kept: Array) -> "Routes":
         """The routes without those of their `arcs` that are not kept."""
-        return Routes(np.append(0, np.cumsum(kept))[self.starts], self.arcs[kept])
+        places = np.flatnonzero(kept)
+        return Routes(np.searchsorted(places, self.starts), self.arcs[places])
 
     def renumbered(self, numbers: Array) -> "Routes":
         """The routes with `numbers[arc]` in the place of each arc."""
@@ -113,9 +115,30 @@ class Routes:
 
     def replace(self, indices: Array, routes: "Routes") -> "Routes":
         """Return the list with the routes at `indices` swapped for `routes`."""
-        source = np.arange(len(self))
-        source[indices] = len(self) + np.arange(len(routes))
-        return Routes.concatenate([self, routes]).take(source)
+        source = np.full(len(self), -1)
+        source[indices] = np.arange(len(routes))
+        is_swapped = source >= 0
+        routes = routes.take(source[is_swapped])
+        sizes = self.sizes.copy()
+        sizes[is_swapped] = routes.sizes
+        is_new = np.repeat(is_swapped, sizes)
+        arcs = np.empty(len(is_new), np.int32)
+        arcs[is_new] = routes.arcs
+        arcs[~is_new] = self.arcs[np.repeat(~is_swapped, self.sizes)]
+        return Routes.from_sizes(sizes, arcs)
+
+    def as_lists(self, make: Callable[[Array], list[Any]]) -> list[list[Any]]:
+        """What `make` gives for the arcs of each route. A route that recurs gets a copy."""
+        made: dict[bytes, list[Any]] = {}
+        lists = []
+        for first, end in pairwise(self.starts.tolist()):
+            arcs = self.arcs[first:end]
+            key = arcs.tobytes()
+            if key in made:
+                lists.append(made[key].copy())
+            else:
+                lists.append(made.setdefault(key, make(arcs)))
+        return lists
 
     def total(self, per_arc: Array, how: np.ufunc = np.add, empty: float = 0) -> Array:
         """Sum a figure over the arcs of each route, or combine it with another ufunc."""

@@ -266,8 +266,7 @@ class Track:
         ids = self.stations.to_numpy(object)
         tails = ids[self.tail]
         heads = ids[self.head]
-        each = (routes[index] for index in range(len(routes)))
-        return [[tails[arcs[0]], *heads[arcs].tolist()] if len(arcs) else [] for arcs in each]
+        return routes.as_lists(lambda arcs: tails[arcs[:1]].tolist() + heads[arcs].tolist())
 
     def reversal_lists(self, routes: Routes) -> list[list[str]]:
         """Each route as the ids of the stations where it reverses."""
@@ -278,4 +277,4 @@ class Track:
     def link_lists(self, routes: Routes) -> list[list[str]]:
         """Each route as the ids of its links."""
         ids = np.repeat(self.links.to_numpy(object), 2)
-        return [ids[routes[index]].tolist() for index in range(len(routes))]
+        return routes.as_lists(lambda arcs: ids[arcs].tolist())

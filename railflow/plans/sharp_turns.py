@@ -1,6 +1,7 @@
 """The notice for a plan whose trains turn sharp corners on a network that states no turns."""
 
 import numpy as np
+import pandas as pd
 
 from railflow.model.notice import Notice
 from railflow.model.remedy import Option, Remedy
@@ -48,4 +49,4 @@ def _turns_taken(routes: Routes, turns: Array, arc_count: int) -> Array:
     route = np.searchsorted(routes.starts, places, "right") - 1
     taken = routes.arcs[places].astype(np.int64) * arc_count + routes.arcs[places + 1]
     goes_on = places + 1 < routes.starts[route + 1]
-    return (route * arc_count**2 + taken)[goes_on & np.isin(taken, turns)]
+    return (route * arc_count**2 + taken)[goes_on & pd.Index(taken).isin(turns)]

@@ -106,8 +106,9 @@ class Skeleton:
         """From routes over arcs to routes over sections, with those at stations last."""
         begins = np.full(len(self.track.row), -1, np.int32)  # the line that begins with each arc
         begins[self.lines.arcs[self.lines.starts[:-1]]] = np.arange(len(self.lines))
-        line = begins[routes.arcs]
-        lines = Routes.from_sizes(routes.total((begins >= 0).astype(np.int32)), line[line >= 0])
+        begins_line = begins >= 0
+        batches = [batch.only(begins_line[batch.arcs]) for batch in routes.batches()]
+        lines = Routes.concatenate([Routes.empty(0), *batches]).renumbered(begins)
         sections = lines
         if len(self.yards):
             calls = self.track.calls(routes, self.track.is_yard)

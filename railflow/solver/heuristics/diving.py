@@ -24,10 +24,8 @@ def dive(root: ColumnGeneration, pace: Pace) -> Choice:
     parameters = problem.parameters.diving
     if root.master.rough:
         # Levels would fix lots where they do not belong. Balancing gives whole lots at once.
-        master = root.master.copy()
         margin = parameters.balancing_margin * problem.size.mean()
-        master.balance(parameters.balancing_sweeps, margin)
-        return cleared(problem, master.solution)
+        return cleared(problem, root.master.balanced_lots(parameters.balancing_sweeps, margin))
     random = np.random.default_rng(problem.parameters.seed)
     return _Dive(root, pace, random, at_random=False).descend()
 

@@ -31,7 +31,7 @@ class ColumnGenerationParameters(NonNegative):
     """The most rounds without progress that smoothing gets to adapt, far from its end."""
 
     pricing_error: float = 0.25
-    """The share of the precision by which exact pricing may understate the bound."""
+    """Exact pricing may understate the bound by this share of the precision or the LP's error."""
 
     master_error: float = 0.5
     """The share of the precision by which the master problem may miss its optimum."""
@@ -68,7 +68,7 @@ class MasterParameters(NonNegative):
     shortlist: int = 3
     """So many times the columns that are wanted near a tie are looked at closely."""
 
-    smoothing_passes: int = 3
+    smoothing_passes: int = 5
     """The most passes of smoothing between two rounds of pricing."""
 
     finest_precision: float = 2e-4
@@ -113,6 +113,9 @@ class BalancingParameters(NonNegative):
 
     sweeps: int = 20
     """Over all items, between two rounds of pricing."""
+
+    sample: int = 40_000
+    """The items from which it finds the prices, where there are over twice as many."""
 
     blocks: int = 100
     """The groups of items that take turns."""

@@ -97,7 +97,7 @@ def balance(
     problem = lots.problem
     parameters = problem.parameters.balancing
     start = lots.best_columns(prices)
-    load = problem.load(Choice(start, problem.count))
+    load = problem.load(Choice(start, lots.count))
     watched = (load > parameters.watched_load * problem.room) | (prices > 0)
     rows = np.flatnonzero(watched[problem.rows.capacities])
     blocks = _random_blocks(lots, start, rows)
@@ -117,7 +117,7 @@ def balance(
         excess += block.respond(np.maximum(0, multipliers + penalty * excess), inertia)
 
     chosen = np.concatenate([block.chosen_columns for block in blocks])
-    choice = Choice.of(chosen, problem.count[problem.columns.item[chosen]])
+    choice = Choice.of(chosen, lots.count[problem.columns.item[chosen]])
     return choice, np.bincount(rows, multipliers, len(prices))
 
 
@@ -129,13 +129,14 @@ def _random_blocks(lots: OpenLots, start: Array, rows: Array) -> list["_Block"]:
     order = np.lexsort((lots.item, block_of_column))
     boundaries = np.flatnonzero(np.diff(block_of_column[order])) + 1
     parts = np.split(lots.columns[order], boundaries)
-    return [_Block(problem, columns, start, rows) for columns in parts]
+    return [_Block(lots, columns, start, rows) for columns in parts]
 
 
 class _Block:
     """Some items, its members, with all their columns in the order of the items."""
 
-    def __init__(self, problem: Problem, columns: Array, start: Array, rows: Array) -> None:
+    def __init__(self, lots: OpenLots, columns: Array, start: Array, rows: Array) -> None:
+        problem = lots.problem
         item = problem.columns.item[columns]
         is_first = np.diff(item, prepend=-1) != 0
         # By position in `columns`:
@@ -148,7 +149,7 @@ class _Block:
         # By member:
         self._first_position = np.flatnonzero(is_first)
         self._chosen_position = np.flatnonzero(columns == start[item])
-        self._amount = problem.size[item[is_first]] * problem.count[item[is_first]]
+        self._amount = problem.size[item[is_first]] * lots.count[item[is_first]]
 
     @property
     def chosen_columns(self) -> Array:

@@ -113,11 +113,14 @@ class ColumnGeneration:
         best = self._solve_master(precision, cap)
         if best is None:
             return None
-        error = self._parameters.pricing_error * master.allowance(precision)
+        known_value = problem.value(best, master.prices)
+        price_of_room = master.prices @ master.room
+        master_error = master.cost - (known_value @ master.open_count - price_of_room)
+        error = self._parameters.pricing_error * max(master.allowance(precision), master_error)
         least_value = self._price(master, best, error if self._exact else None)
 
-        self._gain = float((problem.value(best, master.prices) - least_value) @ master.open_count)
-        bound = float(least_value @ master.open_count - master.prices @ master.room)
+        self._gain = float((known_value - least_value) @ master.open_count)
+        bound = float(least_value @ master.open_count - price_of_room)
         no_cheaper = master.cost >= cost_before - ROUNDING * abs(cost_before)
         idle = no_cheaper and len(problem.columns) == columns_before
         seconds = time_before - self._watch.left
@@ -157,7 +160,7 @@ class ColumnGeneration:
             self._balancing_rounds_left = 0
         if self._balancing_rounds_left:
             self._balancing_rounds_left -= 1
-            best = master.balance(self._problem.parameters.balancing.sweeps)
+            best = master.balance()
             return None if self._watch.expired() else best
         error = parameters.master_error_of_gain * self._gain
         return master.solve(parameters.master_error * precision, error, price_cap)

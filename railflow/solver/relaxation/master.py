@@ -106,16 +106,23 @@ class MasterProblem:
             return self._smooth(max(self.allowance(precision) / 2, error))
         return self._sift(precision, error, price_cap)
 
-    def balance(self, sweeps: int, margin: float = 0) -> Array:
-        """Find whole lots that about fit, and rough prices. Returns each item's best column."""
+    def balance(self) -> Array:
+        """Find rough prices, from a sample if the items are many. Returns each one's best column."""
         problem = self.problem
-        lots = self._open_lots()
-        self.solution, self.prices = balance(lots, self.prices, sweeps, margin, self.watch)
-        imbalance = np.abs(problem.load(self.solution) - self.room)
-        self.cost = self.solution.total(problem.cost) + self.prices @ imbalance
-        self._cost_scale = problem.cost_scale(self.solution)
+        parameters = problem.parameters.balancing
+        sample = self._open_lots().sample(parameters.sample)
+        placed, self.prices = balance(sample, self.prices, parameters.sweeps, 0, self.watch)
+        imbalance = np.abs(problem.load(placed) - self.room)
+        self.cost = placed.total(problem.cost) + self.prices @ imbalance
+        self._cost_scale = problem.cost_scale(placed)
         self.rough = True
-        return lots.best_columns(self.prices)
+        best = self.best_columns()
+        self.solution = Choice.of(best, self.open_count)
+        return best
+
+    def balanced_lots(self, sweeps: int, margin: float) -> Choice:
+        """Whole lots that about fit, with a `margin` of room kept free on each row."""
+        return balance(self._open_lots(), self.prices, sweeps, margin, self.watch)[0]
 
     def fix(self, settled: Choice) -> None:
         """Take these lots out of the LP, and move the others off routes that no longer fit."""

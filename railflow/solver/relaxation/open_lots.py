@@ -27,3 +27,16 @@ class OpenLots:
         value = self.problem.value(self.columns, prices)
         _, position = least_of_each(self.item, value, len(self.count))
         return self.columns[position]
+
+    def sample(self, items: int) -> "OpenLots":
+        """Systematic sampling: about so many items, whose lots stand for those of all.
+
+        Each has a chance in proportion to the room that it takes, so the heaviest are all in it.
+        """
+        if np.count_nonzero(self.count) <= 2 * items:
+            return self
+        amount = self.problem.size * self.count
+        chance = np.minimum(1, items * amount / amount.sum())
+        is_drawn = np.diff(np.floor(np.cumsum(chance)), prepend=0) > 0
+        count = np.divide(self.count, chance, out=np.zeros(len(chance)), where=is_drawn)
+        return OpenLots(self.problem, count, self.room)
