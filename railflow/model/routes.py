@@ -121,11 +121,16 @@ class Routes:
         routes = routes.take(source[is_swapped])
         sizes = self.sizes.copy()
         sizes[is_swapped] = routes.sizes
-        is_new = np.repeat(is_swapped, sizes)
-        arcs = np.empty(len(is_new), np.int32)
-        arcs[is_new] = routes.arcs
-        arcs[~is_new] = self.arcs[np.repeat(~is_swapped, self.sizes)]
-        return Routes.from_sizes(sizes, arcs)
+        starts = np.append(0, np.cumsum(sizes))
+        new_starts = np.append(0, np.cumsum(np.where(is_swapped, sizes, 0)))
+        arcs = np.empty(starts[-1], np.int32)
+        for batch, places in _batches(starts):
+            old_arcs = self.arcs[self.starts[batch.start] : self.starts[batch.stop]]
+            stays = np.repeat(~is_swapped[batch], self.sizes[batch])
+            is_new = np.repeat(is_swapped[batch], sizes[batch])
+            arcs[places][~is_new] = old_arcs[stays]
+            arcs[places][is_new] = routes.arcs[new_starts[batch.start] : new_starts[batch.stop]]
+        return Routes(starts, arcs)
 
     def as_lists(self, make: Callable[[Array], list[Any]]) -> list[list[Any]]:
         """What `make` gives for the arcs of each route. A route that recurs gets a copy."""
