@@ -22,6 +22,7 @@ from railflow.solver.heuristics.exchange import exchange
 from railflow.solver.heuristics.greedy import cleared, repair
 from railflow.solver.heuristics.negotiation import Negotiation, needless_drops
 from railflow.solver.heuristics.neighbourhood_search import cross, improve
+from railflow.solver.heuristics.refilling import refill
 from railflow.solver.heuristics.repacking import Repacker, add_varied_routes
 from railflow.solver.options import Options
 from railflow.solver.parameters.heuristics import Pace
@@ -197,7 +198,8 @@ class Search:
 
     def _search_neighbourhoods(self) -> None:
         """One round. The neighbourhoods grow for as long as they gain little."""
-        if self._skips("neighbourhoods"):
+        self._offer("improving", self._refilled(self.best.choice))
+        if self._skips("neighbourhoods") or self.done():
             return
         sizes = self.problem.parameters.neighbourhoods.sizes
         size = sizes[self._idle_neighbourhoods % len(sizes)]
@@ -257,7 +259,8 @@ class Search:
         found = dive_at_random(self._lp, settled, self._random)
         if self.watch.expired():
             return
-        found = self._improved(self._repaired(found), problem.parameters.neighbourhoods.sizes[0])
+        found = self._refilled(self._refilled(self._repaired(found)))
+        found = self._improved(found, problem.parameters.neighbourhoods.sizes[0])
         self._offer("restarting", cross(problem, self.best.choice, found, self.watch))
 
     def _prove(self, effort: Effort) -> None:
@@ -284,6 +287,11 @@ class Search:
             if self.gap < (1 - stall.progress) * gap_at_last_progress:
                 idle = 0
                 gap_at_last_progress = self.gap
+
+    def _refilled(self, choice: Choice) -> Choice:
+        if self._skips("refilling"):
+            return choice
+        return refill(self.problem, choice, self._gap.dual, self._random, self.watch)
 
     def _improved(self, choice: Choice, size: int) -> Choice:
         return improve(self.problem, choice, self._gap.dual, size, self._random, self.watch)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from railflow.model.routes import Array
+
 
 def most_valuable(
     lots: list[int], weight: list[int], value: dict[int, float], room: int
@@ -46,3 +48,37 @@ def fullest(lots: list[int], weight: list[int], room: int) -> list[int]:
             packed.append(lot)
             left -= weight[lot]
     return packed
+
+
+def cheapest_exchange(
+    weights: Array, costs: Array, room: int, price: float, reach: int
+) -> Array | None:
+    """The 0-1 knapsack with lots that go in or, with a negative weight, out.
+
+    It finds those whose net weight fits the room at the least cost, where room that is left over
+    costs the `price`. On the way, the net weight stays within ± `reach`. None if nothing fits.
+
+    >>> cheapest_exchange(np.array([7, -4, 2]), np.array([1.0, 1.0, 1.0]), 3, 5.0, 10).tolist()
+    [1, 0]
+    """
+    net = np.arange(-reach, reach + 1)
+    least_by_net = np.where(net == 0, 0.0, np.inf)
+    order = np.argsort(-np.abs(weights), kind="stable")[: np.count_nonzero(weights)]
+    decisions = np.zeros((len(order), len(net)), bool)  # by lot and net weight: is it taken?
+    for is_taken, weight, cost in zip(decisions, weights[order], costs[order], strict=True):
+        before = slice(max(-weight, 0), len(net) - max(weight, 0))
+        after = slice(max(weight, 0), len(net) - max(-weight, 0))
+        with_lot = least_by_net[before] + cost
+        np.less(with_lot, least_by_net[after], out=is_taken[after])
+        np.minimum(least_by_net[after], with_lot, out=least_by_net[after])
+
+    total = np.where(net <= room, least_by_net - price * net, np.inf)
+    place = int(total.argmin())
+    if np.isinf(total[place]):
+        return None
+    taken = []
+    for lot, is_taken in zip(order[::-1].tolist(), decisions[::-1], strict=True):
+        if is_taken[place]:
+            taken.append(lot)
+            place -= weights[lot]
+    return np.array(taken, int)

@@ -1,7 +1,6 @@
 """Large neighbourhood search: `milp` improves a plan in a few of its columns at a time.
 
-A plan's gap is exactly the reduced costs of its lots plus the price of the room that it leaves
-unused. Each neighbourhood starts at one of these losses, drawn by its size. It holds columns that
+Each neighbourhood starts at one of the plan's losses (see `candidates`). It holds columns that
 trade room among a few rows there, and do little harm to the other rows.
 """
 
@@ -11,8 +10,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from railflow.model.routes import Array
-from railflow.solver.formulation.columns import Choice, least_of_each
+from railflow.solver.formulation.columns import Choice
 from railflow.solver.formulation.problem import Problem
+from railflow.solver.heuristics.candidates import Candidates, draw_by_weight
 from railflow.solver.milp.highs import solve_briefly
 from railflow.solver.milp.scipy_calls import improve_by_milp
 from railflow.solver.relaxation.dual import Dual
@@ -28,9 +28,10 @@ def improve(
     watch: Watch,
 ) -> Choice:
     """Solve a few neighbourhoods of about `size` columns, and keep what they gain."""
-    candidates = _Candidates(problem, choice, dual, random)
+    candidates = Candidates(problem, choice, dual)
+    drawer = _Neighbourhoods(problem, candidates, dual, random)
     count = problem.parameters.neighbourhoods.at_once
-    neighbourhoods = [candidates.draw_neighbourhood(size) for _ in range(count)]
+    neighbourhoods = [drawer.draw(size) for _ in range(count)]
     return _solve(problem, choice, candidates.spare, neighbourhoods, watch)
 
 
@@ -69,53 +70,30 @@ class _Focus:
     wanted: Array  # the better columns of an item that is badly placed; none for unused room
 
 
-class _Candidates:
-    """The columns that might improve a choice, each as a shift of one lot from its item's worst."""
+class _Neighbourhoods:
+    """Draws neighbourhoods from the candidates."""
 
     def __init__(
-        self, problem: Problem, choice: Choice, dual: Dual, random: np.random.Generator
+        self, problem: Problem, candidates: Candidates, dual: Dual, random: np.random.Generator
     ) -> None:
         self._problem = problem
         self._parameters = problem.parameters.neighbourhoods
+        self._candidates = candidates
         self._dual = dual
         self._random = random
-        self.spare = problem.spare(choice)
-
-        item = problem.columns.item
-        reduced_cost = dual.reduced_costs(problem, np.arange(len(item)))
-        in_use = reduced_cost[choice.columns]
-        _, worst = least_of_each(item[choice.columns], -in_use, len(problem))
-        self._source_by_item = choice.columns[worst]
-        losses = in_use.clip(0) * choice.lots
-        self._loss_by_item = np.bincount(item[choice.columns], losses, len(problem))
-        self._loss_by_row = dual.prices * self.spare.clip(0)
-
-        # No better plan has a column whose reduced cost is above the whole gap.
-        gap = self._loss_by_item.sum() + self._loss_by_row.sum()
-        columns = np.flatnonzero(reduced_cost < gap)
-        columns = columns[columns != self._source_by_item[item[columns]]]
-        extra = reduced_cost[columns] - reduced_cost[self._source_by_item[item[columns]]]
-        least = np.argsort(extra, kind="stable")[: self._parameters.candidates]
-        least = least[problem.fits(columns[least], problem.room)]
-
-        # By candidate:
-        self._columns = columns[least]
-        self._item = item[self._columns]
-        self._extra = extra[least]  # in reduced cost
-        sources = self._source_by_item[self._item]
-        self._saves = problem.cost[self._columns] < problem.cost[sources]
+        self._saves = problem.cost[candidates.columns] < problem.cost[candidates.sources]
         # By candidate and row:
-        self._shifts = problem.shifts(sources, self._columns)
-        self._shifted_room = abs(self._shifts)
-        usable = self.spare + problem.tolerance
-        self._overfills = _marked(self._shifts, self._shifts.data > usable[self._shifts.indices])
-        self._touches = _marked(self._shifts, self._shifts.data != 0)
+        shifts = candidates.shifts
+        usable = candidates.spare + problem.tolerance
+        self._shifted_room = abs(shifts)
+        self._overfills = _marked(shifts, shifts.data > usable[shifts.indices])
+        self._touches = _marked(shifts, shifts.data != 0)
 
-    def draw_neighbourhood(self, size: int) -> Array:
+    def draw(self, size: int) -> Array:
         """About `size` candidates around one loss, with some that clear the way and new routes."""
         focus = self._draw_focus()
         blocking = focus.rows if len(focus.wanted) else np.zeros_like(focus.rows)
-        noise = self._random.lognormal(size=len(self._problem))[self._item]
+        noise = self._random.lognormal(size=len(self._problem))[self._candidates.item]
         inside = focus.rows.copy()
         ranked = self._ranked(inside, focus.loss, noise)
         for _ in range(self._random.integers(self._parameters.most_growths + 1)):
@@ -123,24 +101,26 @@ class _Candidates:
             ranked = self._ranked(inside, focus.loss, noise)
         relieving = self._relieving(ranked, blocking, int(self._parameters.relief * size))
         new = self._new_routes(inside, blocking, int(self._parameters.new_routes * size))
-        return np.concatenate([focus.wanted, self._columns[ranked[:size]], *relieving, new])
+        return np.concatenate(
+            [focus.wanted, self._candidates.columns[ranked[:size]], *relieving, new]
+        )
 
     def _draw_focus(self) -> _Focus:
         """A row with dear room unused, or an item off its best route, by the size of the loss."""
-        rows = np.zeros(len(self.spare), bool)
+        rows = np.zeros(len(self._candidates.spare), bool)
         no_columns = np.empty(0, int)
-        losses = np.append(self._loss_by_row, self._loss_by_item)
+        losses = np.append(self._candidates.loss_by_row, self._candidates.loss_by_item)
         if not (losses > 0).any():
             return _Focus(0.0, rows, no_columns)
-        (drawn,) = _draw_by_weight(self._random, losses, 1)
+        (drawn,) = draw_by_weight(self._random, losses, 1)
         if drawn < len(rows):
             rows[drawn] = True
             return _Focus(losses[drawn], rows, no_columns)
         item = drawn - len(rows)
-        better = np.flatnonzero((self._item == item) & (self._extra < 0))
+        better = np.flatnonzero((self._candidates.item == item) & (self._candidates.extra < 0))
         if len(better):
             rows = self._overfills[self._random.choice(better, 1)].sum(axis=0) > 0
-        return _Focus(losses[drawn], rows, self._columns[better])
+        return _Focus(losses[drawn], rows, self._candidates.columns[better])
 
     def _ranked(self, inside: Array, loss: float, noise: Array) -> Array:
         """The candidates that touch the rows `inside` or save money, the most harmless first."""
@@ -148,7 +128,7 @@ class _Candidates:
         charged = np.where(inside, parameters.disturbing_inside, parameters.disturbing_outside)
         harm = self._shifted_room @ (charged * self._dual.prices)
         harm += parameters.overfilling_outside * loss * (self._overfills @ ~inside)
-        score = (self._extra.clip(0) + harm) * noise
+        score = (self._candidates.extra.clip(0) + harm) * noise
         near = np.flatnonzero((self._touches @ inside > 0) | self._saves)
         return near[np.argsort(score[near], kind="stable")]
 
@@ -158,16 +138,16 @@ class _Candidates:
         weight = self._touches[candidates].sum(axis=0) * prices
         weight += self._overfills[candidates].sum(axis=0) * prices.mean()
         weight[inside] = 0
-        return _draw_by_weight(self._random, weight, self._parameters.rows_a_growth)
+        return draw_by_weight(self._random, weight, self._parameters.rows_a_growth)
 
     def _relieving(self, ranked: Array, blocking: Array, count: int) -> list[Array]:
         """For each blocking row, the best columns that free room on it: about `count` in all."""
         rows = np.flatnonzero(blocking)
         relieving = []
         for row in rows:
-            frees_room = self._shifts @ (np.arange(len(blocking)) == row) < 0
+            frees_room = self._candidates.shifts @ (np.arange(len(blocking)) == row) < 0
             best = ranked[frees_room[ranked]][: count // len(rows) + 1]
-            relieving.append(self._columns[best])
+            relieving.append(self._candidates.columns[best])
         return relieving
 
     def _new_routes(self, inside: Array, blocking: Array, count: int) -> Array:
@@ -175,23 +155,23 @@ class _Candidates:
         problem = self._problem
         parameters = self._parameters
         draws = problem.rows.draws
-        routes = problem.columns.route[self._source_by_item]
+        routes = problem.columns.route[self._candidates.source_by_item]
         in_question = blocking if blocking.any() else inside
         is_user = problem.pool.total(routes, draws @ in_question) > 0
         lightness = np.where(is_user, 1 / problem.size, 0.0)
-        items = _draw_by_weight(self._random, lightness, parameters.searches_a_new_route * count)
+        items = draw_by_weight(self._random, lightness, parameters.searches_a_new_route * count)
 
         noise = self._random.uniform(-parameters.price_noise, parameters.price_noise, len(inside))
         prices = self._dual.prices * np.where(inside, 1 + noise, 1)
         prices[blocking] += (problem.aim.penalty / problem.size).max()
-        width = problem.rows.width(np.where(inside, problem.room, self.spare))
+        width = problem.rows.width(np.where(inside, problem.room, self._candidates.spare))
         own_routes = problem.pool.routes.take(routes[items])
         found = problem.finder.cheapest(
             problem.trips.take(items), draws @ prices, width, own_routes
         )
 
         columns = problem.add(items, problem.pool.add_found(found))
-        sources = self._source_by_item[items]
+        sources = self._candidates.source_by_item[items]
         extra = problem.value(columns, self._dual.prices)
         extra -= problem.value(sources, self._dual.prices)
         usable = np.flatnonzero(problem.fits(columns, problem.room) & (columns != sources))
@@ -202,10 +182,3 @@ def _marked(matrix: csr_array, is_marked: Array) -> csr_array:
     """A matrix with a 1 in the place of each marked entry of this one."""
     ones = is_marked.astype(float)
     return csr_array((ones, matrix.indices, matrix.indptr), matrix.shape, copy=True)
-
-
-def _draw_by_weight(random: np.random.Generator, weights: Array, count: int) -> Array:
-    """Up to `count` different positions, each with a chance in proportion to its weight."""
-    positions = np.flatnonzero(weights > 0)
-    rank = random.exponential(size=len(positions)) / weights[positions]
-    return positions[np.argsort(rank)[:count]]

@@ -18,6 +18,7 @@ from railflow.solver.parameters.heuristics import (
     ExchangeParameters,
     NegotiationParameters,
     NeighbourhoodParameters,
+    RefillingParameters,
     RepackingParameters,
 )
 from railflow.solver.parameters.patience import NORMAL, Patience
@@ -64,6 +65,7 @@ class Parameters:
     diving: DivingParameters = field(default_factory=DivingParameters)
     exchange: ExchangeParameters = field(default_factory=ExchangeParameters)
     negotiation: NegotiationParameters = field(default_factory=NegotiationParameters)
+    refilling: RefillingParameters = field(default_factory=RefillingParameters)
     neighbourhoods: NeighbourhoodParameters = field(default_factory=NeighbourhoodParameters)
     repacking: RepackingParameters = field(default_factory=RepackingParameters)
 

@@ -117,6 +117,53 @@ class NeighbourhoodParameters(NonNegative):
 
 
 @dataclass(frozen=True)
+class RefillingParameters(NonNegative):
+    """Ejection chains over full rows."""
+
+    idle_chains: int = 15
+    """A round ends after so many in a row that fail."""
+
+    most_chains: int = 150
+    """In one round."""
+
+    most_rows: int = 4
+    """That are drawn for one chain."""
+
+    most_repairs: int = 8
+    """Further rows that it may relieve, because it has overfilled them."""
+
+    blocking: float = 0.1
+    """The share of what lots would save but for a row, which counts as that row's loss."""
+
+    least_likeness: float = 0.25
+    """A row joins a chain only if its price is at least this share of the first row's."""
+
+    friction: float = 0.03
+    """In judging which rows trade well, a lot costs at least this share of its room's price."""
+
+    lots_a_row: int = 40
+    """The cheapest candidates on a row, among which the dynamic program chooses."""
+
+    reach: float = 4
+    """It handles lots, and net changes, of up to so many average lots."""
+
+    most_cells: int = 2500
+    """Of its table, for that reach."""
+
+    disturbing: float = 0.2
+    """A candidate is charged this share of the price of the room that it shifts on other rows."""
+
+    overfilling: float = 0.5
+    """And this share for what overfills them."""
+
+    least_price: float = 0.2
+    """For that, each row's price is raised by this share of the median price."""
+
+    noise: float = 0.3
+    """The standard deviation of the logarithm of a candidate's cost."""
+
+
+@dataclass(frozen=True)
 class ExchangeParameters(NonNegative):
     """Meeting in the middle on a single full link."""
 

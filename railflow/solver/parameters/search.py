@@ -9,6 +9,7 @@ STAGES = (
     "diving",
     "exchange",
     "negotiation",
+    "refilling",
     "neighbourhoods",
     "repacking",
     "branching",

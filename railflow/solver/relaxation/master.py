@@ -107,7 +107,7 @@ class MasterProblem:
         return self._sift(precision, error, price_cap)
 
     def balance(self) -> Array:
-        """Find rough prices, from a sample if the items are many. Returns each one's best column."""
+        """Find rough prices, from a sample of many items. Returns each item's best column."""
         problem = self.problem
         parameters = problem.parameters.balancing
         sample = self._open_lots().sample(parameters.sample)
