@@ -119,6 +119,8 @@ class Search:
         if self.small or self._has_few_items:
             self.prove_briefly()
         self._negotiate(dived)
+        for _ in self._turns(self._parameters.first_refills, self.done):
+            self._refill()
         for _ in self._turns(self._parameters.first_polish, self.done):
             self._search_neighbourhoods()
         if not (self.small or self._has_few_items):
@@ -132,10 +134,7 @@ class Search:
         rounds = 0 if self.small else min(rounds, parameters.most_neighbourhood_rounds)
         for level in self._patience.levels:
             for _ in self._turns(level.stall, until):
-                if self._is_wide(level):
-                    self._branch(level.branchings, until)
-                if self._is_wide(level) and not until():
-                    self._restart()
+                self._rethink_heavy_lots(level, until)
                 for _ in range(rounds):
                     if not until():
                         self._search_neighbourhoods()
@@ -196,9 +195,12 @@ class Search:
                 self._offer("negotiating", self._repaired(cleared(problem, found)))
                 return
 
+    def _refill(self) -> None:
+        self._offer("improving", self._refilled(self.best.choice))
+
     def _search_neighbourhoods(self) -> None:
         """One round. The neighbourhoods grow for as long as they gain little."""
-        self._offer("improving", self._refilled(self.best.choice))
+        self._refill()
         if self._skips("neighbourhoods") or self.done():
             return
         sizes = self.problem.parameters.neighbourhoods.sizes
@@ -229,6 +231,13 @@ class Search:
             return
         self._offer("repacking", self._repacker.cool(self.gap, self.watch))
 
+    def _rethink_heavy_lots(self, patience: Patience, until: Until) -> None:
+        """While the gap is wide: no small change undoes a heavy shipment's bad place."""
+        if self._is_wide(patience):
+            self._branch(patience.branchings, until)
+        if self._is_wide(patience) and not until():
+            self._restart()
+
     def _branch(self, count: int, until: Until) -> None:
         """Lift the bound by keeping the heaviest lots whole. A small problem has its proof."""
         is_solved = self._master.cost < np.inf and not self._master.large
@@ -242,10 +251,7 @@ class Search:
             self._tell("branching")
 
     def _restart(self) -> None:
-        """Dive anew: no small change undoes a heavy shipment's bad place.
-
-        In turn, the heaviest lots start as in the tree's best leaf, as in the best plan, and free.
-        """
+        """Dive anew. In turn, the heaviest lots start as in the tree, as in the plan, and free."""
         problem = self.problem
         if self._skips("restarts"):
             return

@@ -26,7 +26,7 @@ class Patience(NonNegative):
     lp_precision: float = 5e-5
     """The share of the cost to within which its LP is solved."""
 
-    stall: Stall = Stall(2, 0.1)
+    stall: Stall = Stall(2, 0.15)
     """Ends the turns of the heuristics."""
 
     wide_gap: float = 1e-2

@@ -48,10 +48,13 @@ class SearchParameters(NonNegative):
     early_dive_items: int = 1000
     """With more items, a coarse dive comes before the rounds of exact pricing."""
 
-    first_polish: Stall = field(default=Stall(2, 0.05))
-    """Ends the neighbourhood search that follows the dive."""
+    first_refills: Stall = field(default=Stall(2, 0.03))
+    """Ends the refilling that follows the dive."""
 
-    neighbourhood_rounds: int = 3
+    first_polish: Stall = field(default=Stall(2, 0.05))
+    """Ends the neighbourhood search that follows that."""
+
+    neighbourhood_rounds: int = 2
     """In each later turn of the heuristics."""
 
     items_a_round: int = 15_000
