@@ -227,12 +227,15 @@ class Search:
                 return
             add_varied_routes(problem, self.best.choice, self.prices, self.watch)
             self._repacker = Repacker(problem, self.best.choice, self.prices, self._dice())
+            self._repacker.promising = self.small  # whose steps are cheap enough to waste
         elif not self._repacker.promising:
             return
         self._offer("repacking", self._repacker.cool(self.gap, self.watch))
 
     def _rethink_heavy_lots(self, patience: Patience, until: Until) -> None:
         """While the gap is wide: no small change undoes a heavy shipment's bad place."""
+        if self.small and self._repacker:  # which moves all lots, and makes more of the time
+            return
         if self._is_wide(patience):
             self._branch(patience.branchings, until)
         if self._is_wide(patience) and not until():
