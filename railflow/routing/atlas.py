@@ -36,7 +36,7 @@ class Atlas:
     def of(cls, network: Network) -> "Atlas":
         """The one for all networks that differ from this one only in their capacities."""
         # A station becomes a yard, with a section of its own, by getting a capacity.
-        return network.memo.get((cls, network.track.is_yard.tobytes()), lambda: cls(network))
+        return network.memo.get(("atlas", network.track.is_yard.tobytes()), lambda: cls(network))
 
     def searches(self, network: Network) -> tuple[Finder, GoalDirectedSearch]:
         """For the network's kinds of freight. Events that close the same links get the same."""

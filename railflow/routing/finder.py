@@ -11,7 +11,6 @@ from railflow.model.groups import numbered
 from railflow.model.memo import Memo
 from railflow.model.routes import Array, Routes
 from railflow.model.terms import Term
-from railflow.model.tolerances import ROUNDING
 from railflow.model.ways import alike
 from railflow.routing.fitting import Undecided, cheapest_that_fits
 from railflow.routing.skeleton import Skeleton
@@ -243,40 +242,6 @@ class Finder:
             tail[places] = previous
             head[places] = node
         return self.sections_of(Routes.from_sizes(sizes, self.graph.edges_between(tail, head)))
-
-
-class SingleSearch:
-    """For one trip after another, where each changes the prices for the next."""
-
-    def __init__(self, finder: Finder) -> None:
-        self.finder = finder
-        graph = finder.graph
-        self._matrix = graph.matrix(np.ones(len(graph.tail)))
-        ends = zip(graph.tail.tolist(), graph.head.tolist(), strict=True)
-        sections = finder.skeleton.sections_of_edges.T.tolist()
-        self._sections_between = dict(zip(ends, sections, strict=True))
-
-    def cheapest(self, trips: Trips, trip: int, prices: Array, known: Array) -> Array | None:
-        """The sections of a route that is cheaper than the `known` one, which may be empty."""
-        finder = self.finder
-        per_section = prices.copy()
-        for term, rates in trips.rates.items():
-            rate = max(rates[trip], LEAST_RATE) if term is Term.HAUL else rates[trip]
-            per_section += rate * finder.skeleton.measures[term]
-        limit = per_section[known].sum() * (1 - ROUNDING) if len(known) else np.inf
-        usable = finder.usable[trips.kind[trip]]
-        self._matrix.data = np.where(usable, finder.on_edges(per_section), np.inf)
-
-        start = finder.graph.start[trips.origin[trip]]
-        cost, parent = dijkstra(self._matrix, indices=start, return_predecessors=True, limit=limit)
-        node = int(finder.graph.end[trips.destination[trip]])
-        if not cost[node] < limit:
-            return None
-        sections = []
-        while (previous := parent.item(node)) >= 0:
-            sections += self._sections_between[previous, node]
-            node = previous
-        return np.array([section for section in sections[::-1] if section >= 0], np.int32)
 
 
 def _sorted_into_groups(traits: list[Array]) -> tuple[Array, Array]:

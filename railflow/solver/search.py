@@ -1,22 +1,20 @@
 """The search under one aim: the order in which the stages work on the plan and its bound.
 
-Column generation gives the bound, and a dive the first good plan. The other heuristics then take
-turns until the gap is closed or they stall, and an exact search may close the rest. The turns are
-counted and not timed, so a later deadline only adds turns to the same sequence.
+Column generation gives the bound, and a dive the first good plan. Branching and the heuristics then
+take turns until the gap is closed or they stall, and an exact search may close the rest. The turns
+are counted and not timed, so once the dive has had its time, a later deadline only adds turns.
 """
 
-import logging
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from itertools import cycle
 from random import Random
 
 import numpy as np
 
-from railflow.model.routes import Array
 from railflow.solver.formulation.aims import Incumbent
 from railflow.solver.formulation.columns import Choice
 from railflow.solver.formulation.problem import Problem
-from railflow.solver.gap import CostGap, ServiceGap
+from railflow.solver.gap import ServiceGap
 from railflow.solver.heuristics.diving import dive, dive_at_random, heaviest_part
 from railflow.solver.heuristics.exchange import exchange
 from railflow.solver.heuristics.greedy import cleared, repair
@@ -26,23 +24,17 @@ from railflow.solver.heuristics.refilling import refill
 from railflow.solver.heuristics.repacking import Repacker, add_varied_routes
 from railflow.solver.options import Options
 from railflow.solver.parameters.heuristics import Pace
-from railflow.solver.parameters.patience import Patience, Stall
+from railflow.solver.parameters.patience import Patience
 from railflow.solver.parameters.search import Effort
 from railflow.solver.proof.enumeration import prove
 from railflow.solver.relaxation.branching import BranchAndPrice
 from railflow.solver.relaxation.column_generation import ColumnGeneration
-from railflow.solver.relaxation.master import MasterProblem
+from railflow.solver.search_state import SearchState, Until
 from railflow.solver.watch import Watch
 
-log = logging.getLogger(__name__)
 
-Until = Callable[[], bool]
-
-
-class Search:
+class Search(SearchState):
     """Improves the incumbent, and narrows its `gap`: how much cheaper a plan could be."""
-
-    measure = CostGap
 
     def __init__(
         self,
@@ -52,48 +44,13 @@ class Search:
         watch: Watch,
         report: Callable[[str], None],
     ) -> None:
-        self.problem = problem
-        self.best = best
-        self.watch = watch
-        self._stated_gap = options.gap
-        self._report = report
-        self._parameters = problem.parameters.search
-        self._patience = problem.parameters.patience
+        super().__init__(problem, best, options, watch, report)
         self._random = np.random.default_rng(problem.parameters.seed)
-        self._gap = self.measure(problem, best)
-        self._master = MasterProblem(problem, best.choice, best.aims.dearest(problem), watch)
         self._lp = ColumnGeneration(self._master)
         self._repacker: Repacker | None = None
         self._tree: BranchAndPrice | None = None
         self._idle_neighbourhoods = 0
-        self._restarts = 0
-
-    @property
-    def gap(self) -> float:
-        return self._gap.value
-
-    @property
-    def prices(self) -> Array:
-        """Of each row, from the best bound."""
-        return self._gap.dual.prices
-
-    @property
-    def small(self) -> bool:
-        """Is a proof of optimality to be expected?"""
-        few_sections = len(self.problem.skeleton) <= self._parameters.few_sections
-        return few_sections and (self._has_few_items or self._is_one_knapsack)
-
-    @property
-    def enough(self) -> float:
-        """The gap at which the search may stop."""
-        return self._gap.allowed(self._relative_aim, stated=bool(self._stated_gap))
-
-    @property
-    def near_enough(self) -> bool:
-        return self.gap <= self.enough
-
-    def done(self) -> bool:
-        return self.near_enough or self.watch.expired()
+        self._restart_turns = cycle(["tree", "plan", "free"])
 
     def find_bound(self) -> None:
         """Solve the LP over all routes."""
@@ -213,15 +170,10 @@ class Search:
     def _repack(self) -> None:
         """One cooling, while freight is dropped that the scraps of room might serve."""
         problem = self.problem
+        too_many = len(problem) > problem.parameters.repacking.most_items
+        if too_many or problem.limits_moves or problem.limits_losses or self._skips("repacking"):
+            return
         if self._repacker is None:
-            too_many = len(problem) > problem.parameters.repacking.most_items
-            if (
-                too_many
-                or problem.limits_moves
-                or problem.limits_losses
-                or self._skips("repacking")
-            ):
-                return
             wants_to_run = problem.cost[problem.direct] < problem.cost[problem.drop]
             if not self.best.choice.on(problem.drop[wants_to_run]).any():
                 return
@@ -258,17 +210,18 @@ class Search:
         problem = self.problem
         if self._skips("restarts"):
             return
-        turn = self._restarts % 3
-        self._restarts += 1
+        turn = next(self._restart_turns)
         settled = None
-        if turn == 0 and self._tree:
+        if turn == "tree" and self._tree:
             settled = self._tree.heavy_lots
-        elif turn == 1:
+        elif turn == "plan":
             settled = heaviest_part(problem, self.best.choice, self._random)
         found = dive_at_random(self._lp, settled, self._random)
         if self.watch.expired():
             return
-        found = self._refilled(self._refilled(self._repaired(found)))
+        found = self._repaired(found)
+        for _ in range(self._parameters.refills_a_restart):
+            found = self._refilled(found)
         found = self._improved(found, problem.parameters.neighbourhoods.sizes[0])
         self._offer("restarting", cross(problem, self.best.choice, found, self.watch))
 
@@ -286,17 +239,6 @@ class Search:
             if self.best.choice is start or self.gap > self._parameters.vast_gain * gap_before:
                 return
 
-    def _turns(self, stall: Stall, until: Until) -> Iterator[None]:
-        """Go on until the search is done, or has stalled."""
-        idle = 0
-        gap_at_last_progress = self.gap
-        while idle < stall.rounds and not until():
-            yield
-            idle += 1
-            if self.gap < (1 - stall.progress) * gap_at_last_progress:
-                idle = 0
-                gap_at_last_progress = self.gap
-
     def _refilled(self, choice: Choice) -> Choice:
         if self._skips("refilling"):
             return choice
@@ -309,46 +251,12 @@ class Search:
         grace = self.problem.parameters.greedy.repair_grace
         return repair(self.best.aims.blend, choice, self.watch.with_grace(grace))
 
-    def _offer(self, phase: str, choice: Choice) -> None:
-        self.best.offer(choice)
-        self._tell(phase)
-
-    def _tell(self, phase: str) -> None:
-        if log.isEnabledFor(logging.INFO):
-            seconds = time.monotonic() - self.watch.started
-            value = self.best.choice.total(self.problem.cost)
-            figures = f"best {value:,.2f}, bound {value - self.gap:,.2f} {self._gap.unit}"
-            columns = len(self.problem.columns)
-            log.info(f"{seconds:7.2f} s  {phase:<12}{figures}; {columns:,} columns")
-        self._report(phase)
-
-    def _is_wide(self, patience: Patience) -> bool:
-        """Is the gap worth the search for other places for the heaviest lots?"""
-        return self.gap > patience.wide_gap * self.problem.cost_scale(self.best.choice)
-
     def _skips(self, stage: str) -> bool:
         return stage in self._parameters.without
 
     def _dice(self) -> Random:
         """For a stage that draws one number at a time, which NumPy does slowly."""
         return Random(int(self._random.integers(2**32)))
-
-    @property
-    def _has_few_items(self) -> bool:
-        return len(self.problem) <= self._parameters.few_items
-
-    @property
-    def _is_one_knapsack(self) -> bool:
-        return int(np.count_nonzero(np.delete(self.prices, self.problem.lost_row))) <= 1
-
-    @property
-    def _relative_aim(self) -> float:
-        """The relative gap at which the search may stop."""
-        if self._stated_gap is not None:
-            return self._stated_gap
-        if self.small or self._has_few_items:
-            return 0
-        return self._patience.smoothed_gap if self._master.large else self._patience.gap
 
 
 class ServiceSearch(Search):

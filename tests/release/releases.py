@@ -109,6 +109,24 @@ ATTRIBUTES_WITH_PROOFS = ATTRIBUTES | {
     **dict.fromkeys(["rank", "sweep", "compare", "calendar"], f"{STUDY} affected scenarios plot"),
 }
 
+# What the third release added.
+TURNS = "--network inputs/turns"
+NETWORKS_WITH_TURNS = {"turns": "init {} --from inputs/turns"}
+PLANS_WITH_TURNS = {
+    "reversal": f"event closure --link main {TURNS}",
+    "fair": "event closure --link main --fair operator --network WRITTEN/networks/turns",
+}
+COMMANDS_WITH_TURNS = [
+    f"event closure --link main --fair operator {TURNS}",
+    f"rank --gain 50% --during inputs/closed.toml --jobs 1 {YARD}",
+]
+ATTRIBUTES_WITH_SHARES = ATTRIBUTES_WITH_PROOFS | {
+    "network": ATTRIBUTES["network"] + " turns changed plot",
+    "plan": ATTRIBUTES_WITH_PROOFS["plan"] + " fair by",
+    "options": f"{OPTIONS} lot patience seed fair",
+    "progress": ATTRIBUTES_WITH_PROOFS["progress"] + " best_plan",
+}
+
 
 @dataclass(frozen=True)
 class Release:
@@ -134,4 +152,11 @@ SECOND = Release(
     COMMANDS + COMMANDS_IN_TRAINS,
     ATTRIBUTES_WITH_PROOFS,
 )
-RELEASES = {release.commit: release for release in (FIRST, SECOND)}
+THIRD = Release(
+    "0bc8385",
+    SECOND.networks | NETWORKS_WITH_TURNS,
+    SECOND.plans | PLANS_WITH_TURNS,
+    SECOND.commands + COMMANDS_WITH_TURNS,
+    ATTRIBUTES_WITH_SHARES,
+)
+RELEASES = {release.commit: release for release in (FIRST, SECOND, THIRD)}

@@ -13,8 +13,10 @@ from railflow.model.costs import Costs
 from railflow.model.routes import Routes
 from railflow.model.terms import Term, Terms
 from railflow.routing.alternatives import Lister, TooManyRoutes
-from railflow.routing.finder import Finder, SingleSearch
+from railflow.routing.finder import Finder
+from railflow.routing.goal_directed import GoalDirectedSearch
 from railflow.routing.parametric import ParametricSearch
+from railflow.routing.single_search import SingleSearch
 from railflow.routing.skeleton import Skeleton
 from railflow.routing.survey import cheapest_hauls
 from railflow.routing.trips import Trips
@@ -99,6 +101,21 @@ def test_every_search_finds_the_cheapest_route_under_prices(seed):
         arcs = searches.skeleton.sections.take(sections).arcs
         assert searches.true_cost(row, arcs) == pytest.approx(least[row])
         assert single.cheapest(trips, row, prices, sections) is None
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_star_finds_a_route_exactly_where_one_beats_the_limit(seed):
+    searches = Searches(seed)
+    least = np.array(searches.least_costs())
+    search = GoalDirectedSearch(searches.finder)
+    has_way = np.isfinite(least)
+    for limit in (least * 1.001 + 1e-6, least * 0.999, np.full(len(least), 1e12)):
+        below = np.where(has_way, limit, 1e12)
+        found = search.cheaper(searches.trips, searches.prices, searches.width, below)
+        assert found.cost == pytest.approx(np.where(least < below, least, np.inf))
+        routes = searches.skeleton.expand(found.routes.take(found.route))
+        for row in np.flatnonzero(least < below):
+            assert searches.true_cost(row, routes[row]) == pytest.approx(least[row])
 
 
 @pytest.mark.parametrize("seed", SEEDS)

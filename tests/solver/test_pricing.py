@@ -9,15 +9,23 @@ from exact.random_cases import random_case
 
 from railflow.model.costs import Costs
 from railflow.model.routes import Routes
+from railflow.solver import parameters
 from railflow.solver.formulation.problem import Aim, Problem
 from railflow.solver.options import Options
+from railflow.solver.parameters.routes import PricingParameters
 from railflow.solver.relaxation.pricing import price
 from railflow.solver.watch import Watch
 
 
-def priced_problem(seed, **options):
+@pytest.fixture(autouse=True, params=[0, math.inf], ids=["shared trees", "A*"])
+def either_search(request, monkeypatch):
+    pricing = PricingParameters(trips_a_tree=request.param)
+    monkeypatch.setattr(parameters, "DEFAULTS", parameters.Parameters(pricing=pricing))
+
+
+def priced_problem(seed, without=("lots",), **options):
     """A random case in which all may move, a drop is dear, and each capacity has a price."""
-    case = random_case(seed, without=["lots"])
+    case = random_case(seed, without=without)
     network = network_of(case)
     everyone = np.arange(len(case.shipments))
     problem = Problem(network, everyone, Costs.of(network, "generalized"), Options(**options))
@@ -28,21 +36,24 @@ def priced_problem(seed, **options):
     return case, problem, prices
 
 
-def least_values(case, problem, prices):
-    """For each item, the least value of a drop or of any route that one lot may take."""
-    track, least = problem.skeleton.track, []
+def all_columns(case, problem, item):
+    """An item's drop, and every route that one of its lots may take."""
+    track = problem.skeleton.track
 
     def arc(link, tail, _):
         forward = 2 * track.links.get_loc(link)
         return forward + (track.stations[track.tail[forward]] != tail)
 
-    for item, shipment in enumerate(problem.items.shipment):
-        ways = case.railway.routes(case.shipments[shipment])
-        routes = Routes.from_lists([arc(*each) for each in way] for way in ways)
-        numbers = problem.pool.add(problem.skeleton.compress(routes))
-        columns = np.append(problem.add(np.full(len(ways), item), numbers), problem.drop[item])
-        least.append(problem.value(columns[problem.fits(columns, problem.room)], prices).min())
-    return np.array(least)
+    ways = case.railway.routes(case.shipments[problem.items.shipment[item]])
+    routes = Routes.from_lists([arc(*each) for each in way] for way in ways)
+    numbers = problem.pool.add(problem.skeleton.compress(routes))
+    columns = np.append(problem.add(np.full(len(ways), item), numbers), problem.drop[item])
+    return columns[problem.fits(columns, problem.room)]
+
+
+def least_values(case, problem, prices):
+    of_items = (all_columns(case, problem, item) for item in range(len(problem)))
+    return np.array([problem.value(columns, prices).min() for columns in of_items])
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -22,7 +22,11 @@ from railflow.solver.heuristics.greedy import cleared, greedy
 from railflow.solver.heuristics.negotiation import Negotiation
 from railflow.solver.heuristics.repacking import Repacker, add_varied_routes
 from railflow.solver.options import Options
-from railflow.solver.parameters.relaxation import MasterParameters
+from railflow.solver.parameters.relaxation import (
+    BalancingParameters,
+    MasterParameters,
+    NewtonParameters,
+)
 from railflow.solver.relaxation.column_generation import ColumnGeneration
 from railflow.solver.relaxation.master import MasterProblem
 from railflow.solver.watch import Watch
@@ -90,8 +94,16 @@ def test_a_smoothed_lp_leads_to_the_optimum_of_brute_force(seed, always_large):
     check(random_case(seed), cut_short=False)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_a_smoothed_bound_is_just_under_the_arc_flow_lp(seed, always_large):
+@pytest.mark.parametrize(
+    ("seed", "dense_rows", "sample"), [(0, 0, 9999), (1, 999, 9999), (2, 999, 500)]
+)
+def test_a_smoothed_bound_is_just_under_the_arc_flow_lp(seed, dense_rows, sample, monkeypatch):
+    smoothed = parameters.Parameters(
+        master=MasterParameters(simplex_items=0),
+        newton=NewtonParameters(dense_rows=dense_rows),
+        balancing=BalancingParameters(sample=sample),
+    )
+    monkeypatch.setattr(parameters, "DEFAULTS", smoothed)
     links, shipments = packed_grid(seed, 5, 1500, range(1, 9), spare=0.02)
     problem, choice = first_plan(railflow.from_frames(links, shipments, unit_cost=1))
     lp = MasterProblem(problem, choice, 1e6, Watch(60))

@@ -12,7 +12,7 @@ from random import Random
 import numpy as np
 
 from railflow.model.routes import Array, Routes
-from railflow.routing.finder import SingleSearch
+from railflow.routing.single_search import SingleSearch
 from railflow.solver.formulation.columns import Choice
 from railflow.solver.formulation.problem import Problem
 from railflow.solver.watch import Watch

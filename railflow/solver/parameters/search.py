@@ -63,6 +63,9 @@ class SearchParameters(NonNegative):
     most_neighbourhood_rounds: int = 5
     """In one turn, however many the items."""
 
+    refills_a_restart: int = 2
+    """The rounds of refilling that a restart's plan gets before it is compared."""
+
     brief_proof: Effort = Effort(steps=50_000, variables=400, nodes=100)
     """Is tried on every problem, after the first good plan."""
 
