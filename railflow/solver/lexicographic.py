@@ -82,10 +82,11 @@ class LexicographicSearch:
 
     @property
     def _rule_may_be_better(self) -> bool:
-        """Has the clock cut short a search that started without the rule?"""
+        """Has the clock left too little time for a search that started without the rule?"""
         limits = self.parameters.greedy
         is_middling = limits.first_items < len(self.aims.blend) < limits.most_items
-        return is_middling and self.options.method == "milp" and self.watch.ran_out
+        was_brief = not self.has_plan or self.watch.seconds < limits.grace
+        return is_middling and self.options.method == "milp" and self.watch.ran_out and was_brief
 
     def _optimise(self) -> None:
         shares = self.parameters.time_shares

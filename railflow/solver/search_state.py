@@ -1,7 +1,6 @@
 """Where a search stands: its plan, its gap, and whether it has done enough."""
 
 import logging
-import time
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -88,11 +87,10 @@ class SearchState:
 
     def _tell(self, phase: str) -> None:
         if log.isEnabledFor(logging.INFO):
-            seconds = time.monotonic() - self.watch.started
             value = self.best.choice.total(self.problem.cost)
             figures = f"best {value:,.2f}, bound {value - self.gap:,.2f} {self._gap.unit}"
             columns = len(self.problem.columns)
-            log.info(f"{seconds:7.2f} s  {phase:<12}{figures}; {columns:,} columns")
+            log.info(f"{self.watch.seconds:7.2f} s  {phase:<12}{figures}; {columns:,} columns")
         self._report(phase)
 
     def _is_wide(self, patience: Patience) -> bool:

@@ -78,6 +78,11 @@ class Watch:
     def left(self) -> float:
         return 0.0 if self.interrupted else max(0.0, self.deadline - time.monotonic())
 
+    @property
+    def seconds(self) -> float:
+        """Since the start."""
+        return time.monotonic() - self.started
+
     def expired(self) -> bool:
         if self.left:
             return False
@@ -99,8 +104,7 @@ class Watch:
         if not self._progress:
             return
         objective, bound, unserved, saving = figures() if figures else (None, None, None, None)
-        seconds = time.monotonic() - self.started
-        progress = Progress(self._title + phase, objective, bound, seconds, unserved, saving)
+        progress = Progress(self._title + phase, objective, bound, self.seconds, unserved, saving)
         if solution and (plan_of := self.plan_of):
             progress = replace(progress, best_plan=lambda: plan_of(solution()))
         try:

@@ -34,7 +34,7 @@ class GreedyParameters(NonNegative):
     """Above this `milp` starts without the rule, since the LP gives a better plan about as soon."""
 
     most_items: int = 2_000
-    """Below this the rule still has the last try where the clock cuts the search short."""
+    """Below this the rule still has the last try where the search gets less than the `grace`."""
 
     least_batch: int = 200
     """Routes are searched for at least so many items at once."""
