@@ -50,6 +50,14 @@ def cases(library: Library) -> list[Case]:
             Case(f"Germany 2,000 {scenario}", library.germany(2000, scenario), NO_DEADLINE)
             for scenario in ("hsr", "one-cut", "five-cuts", "mixed")
         ),
+        *(
+            Case(
+                f"Germany 2,000 seed {seed} {name}",
+                library.germany(2000, name, seed=seed),
+                NO_DEADLINE,
+            )
+            for seed, name in ((2, "five-cuts"), (3, "mixed"))
+        ),
         Case("Germany 2,000 twenty-cuts", library.germany(2000, "twenty-cuts"), {"time_limit": 10}),
         Case("Germany 2,000 seed 3 five-cuts", third_seed, {"patience": "quick"}),
         Case("one link", one_link(library), {"time_limit": 6}),

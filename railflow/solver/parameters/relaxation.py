@@ -234,8 +234,14 @@ class NewtonParameters(NonNegative):
 class BranchingParameters(NonNegative):
     """Branch and price. The gap meant here is the one at which the tree was begun."""
 
-    candidates: int = 24
+    candidates: int = 48
     """The heaviest splits of a node that are tried."""
+
+    rows_a_lot: int = 4
+    """The most of them for one lot."""
+
+    price_power: float = 0.25
+    """A row's price counts to this power in their order. The lot's size counts in full."""
 
     least_gain: float = 1e-4
     """The share of the gap that a child is taken to gain at least, so that the other one counts."""

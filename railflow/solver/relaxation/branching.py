@@ -76,7 +76,7 @@ class BranchAndPrice:
         return pairs[int(np.fmax(gains, least_gain).prod(axis=1).argmax())]
 
     def _splits(self, master: MasterProblem) -> list[Split]:
-        """For each single lot that is split, the row where that matters most; heavy ones first."""
+        """The single lots that are split, each with a few priced rows; the heaviest first."""
         problem = self._problem
         solution = master.solution
         is_single = problem.count[problem.columns.item[solution.columns]] == 1
@@ -88,15 +88,18 @@ class BranchAndPrice:
 
         # By item and row:
         share = np.zeros((len(items), len(rows)))
-        np.add.at(
-            share, owner, parts.lots[:, None] * (problem.use(parts.columns, rows) > 0).toarray()
-        )
+        passes = (problem.use(parts.columns, rows) > 0).toarray()
+        np.add.at(share, owner, parts.lots[:, None] * passes)
         doubt = np.minimum(share, 1 - share)
-        weight = np.sqrt(np.where(doubt > INTEGRALITY, doubt, 0) * master.prices[rows])
-        score = problem.size[items] * weight.max(axis=1)
-        row = rows[weight.argmax(axis=1)]
-        order = np.argsort(-score, kind="stable")[: np.count_nonzero(score)]
-        return list(zip(items[order].tolist(), row[order].tolist(), strict=True))
+        doubt[doubt <= INTEGRALITY] = 0
+        stake = problem.size[items, None] * master.prices[rows] ** self._parameters.price_power
+        score = stake * np.sqrt(doubt)
+        lesser_rows = np.argsort(-score, kind="stable")[:, self._parameters.rows_a_lot :]
+        np.put_along_axis(score, lesser_rows, 0, axis=1)
+
+        order = np.argsort(-score, axis=None, kind="stable")[: np.count_nonzero(score)]
+        item, row = np.unravel_index(order, score.shape)
+        return list(zip(items[item].tolist(), rows[row].tolist(), strict=True))
 
     def _bound(self, master: MasterProblem) -> float:
         """Column generation in a node, until further routes would change its bound but little."""
