@@ -56,7 +56,7 @@ def divert(
         Starts the search's random draws. Another seed may give another plan.
     gap : float, optional
         Stop at this relative gap. By default 0 for a small problem, 1e-4 for a large one and
-        5e-4 for a very large one; 1e-3 in a quick search, and 1e-5 in a patient one.
+        7e-4 for a very large one; 1e-3 in a quick search, and 1e-5 in a patient one.
     max_moves : int, optional
         The most shipments that may get a new route.
     move_cost : float

@@ -181,6 +181,7 @@ class Plan(PlanFigures, Presentable):
         """The plan as strict JSON, with the keys that the manual lists."""
         settings = self.network.settings
         links = self.links
+        bottlenecks = self.bottlenecks  # while the moves do not yet take their memory
         return {
             "format_version": FORMAT_VERSION,
             "network_format_version": self.network.format_version,
@@ -201,7 +202,7 @@ class Plan(PlanFigures, Presentable):
             "unserved": tables.unserved_records(self, self.reasons),
             "links": tables.records(links[tables.noteworthy(links)]),
             "stations": tables.records(self.stations),
-            "bottlenecks": tables.records(self.bottlenecks),
+            "bottlenecks": tables.records(bottlenecks),
             "placed": tables.placed_routes(self.change.network),
             "placing": self.placing.figures if self.placing else None,
             "notices": [str(notice) for notice in self.notices],

@@ -20,7 +20,7 @@ class Patience(NonNegative):
     gap: float = 1e-4
     """The relative gap at which a large problem counts as solved."""
 
-    smoothed_gap: float = 5e-4
+    smoothed_gap: float = 7e-4
     """The same where the LP is smoothed, whose bound is itself less precise."""
 
     lp_precision: float = 5e-5

@@ -24,6 +24,9 @@ class ColumnGenerationParameters(NonNegative):
     balanced_precision: float = 0.01
     """The same for a large LP, which is balanced until a round of pricing gains less."""
 
+    balanced_gain: float = 0.005
+    """Or until it gains less than this share of what the best round did."""
+
     balancing_rounds: int = 10
     """The most rounds in which a large LP is balanced, before it is smoothed."""
 
@@ -71,7 +74,7 @@ class MasterParameters(NonNegative):
     smoothing_passes: int = 5
     """The most passes of smoothing between two rounds of pricing."""
 
-    finest_precision: float = 2e-4
+    finest_precision: float = 3e-4
     """The share of the cost at which smoothing stops."""
 
     diving_precision: float = 0.003
@@ -166,6 +169,12 @@ class SmoothingParameters(NonNegative):
 
     fastest_cooling: float = 0.4
     """The temperature falls at most to this share of itself between two rounds of pricing."""
+
+    settled_cooling: float = 0.25
+    """Or to this share, where the prices have settled."""
+
+    settled_residual: float = 0.05
+    """They have if the residual is below this share of the smoothing error."""
 
     enough_progress: float = 0.5
     """A pass fell short if it left more than this share of the residual."""

@@ -44,6 +44,7 @@ class ColumnGeneration:
         self._balancing_rounds_left = 0
         self._idle_rounds = 0
         self._gain = math.inf  # what the last round's new columns promise
+        self._greatest_gain = 0.0  # that those of any round have
         self._lp_gap = math.inf  # of the last exact round
         self._seconds_an_origin = 0.0  # of heuristic pricing
 
@@ -120,6 +121,7 @@ class ColumnGeneration:
         least_value = self._price(master, best, error if self._exact else None)
 
         self._gain = float((known_value - least_value) @ master.open_count)
+        self._greatest_gain = max(self._greatest_gain, self._gain)
         bound = float(least_value @ master.open_count - price_of_room)
         no_cheaper = master.cost >= cost_before - ROUNDING * abs(cost_before)
         idle = no_cheaper and len(problem.columns) == columns_before
@@ -156,7 +158,8 @@ class ColumnGeneration:
         """Only as precisely as the columns that are still missing make worthwhile."""
         master = self.master
         parameters = self._parameters
-        if self._gain <= master.allowance(parameters.balanced_precision):
+        little_gain = parameters.balanced_gain * self._greatest_gain
+        if self._gain <= max(master.allowance(parameters.balanced_precision), little_gain):
             self._balancing_rounds_left = 0
         if self._balancing_rounds_left:
             self._balancing_rounds_left -= 1

@@ -65,7 +65,9 @@ class Smoother:
         if logit.smoothing_error > error:
             # That error grows with the square of the temperature.
             cooling = math.sqrt(error / logit.smoothing_error)
-            self._temperature *= max(cooling, parameters.fastest_cooling)
+            is_settled = self.residual < parameters.settled_residual * logit.smoothing_error
+            fastest = parameters.settled_cooling if is_settled else parameters.fastest_cooling
+            self._temperature *= max(cooling, fastest)
         times_too_large = self.residual / error if error else 0.0
         growth = parameters.trust_per_residual * times_too_large
         least, most = parameters.trust_growth
