@@ -198,7 +198,8 @@ class Search(SearchState):
         is_solved = self._master.cost < np.inf and not self._master.large
         if self.small or not is_solved or self._skips("branching"):
             return
-        tree = self._tree = self._tree or BranchAndPrice(self._master, self.best.choice, self.gap)
+        self._tree = self._tree or BranchAndPrice(self._master, self.best.choice, self.gap)
+        tree = self._tree
         for _ in range(count):
             if until() or not tree.branch():
                 return

@@ -30,6 +30,7 @@ class Candidates:
     """
 
     def __init__(self, problem: Problem, choice: Choice, dual: Dual) -> None:
+        """Find the choice's losses, and the columns that add least to them."""
         self.spare = problem.spare(choice)
         item = problem.columns.item
         reduced_cost = dual.reduced_costs(problem, np.arange(len(item)))

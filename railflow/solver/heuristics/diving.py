@@ -105,9 +105,8 @@ class _Dive:
         heaviest_open = problem.size[master.open_count > 0].max()
         margin = min(self._pace.margin * light, parameters.margin_of_heaviest * heaviest_open)
         # At a higher price freight is dropped, and a margin would only drop more.
-        diverts = (master.prices > 0) & (
-            master.prices < parameters.margin_price * problem.typical_cost
-        )
+        highest_price = parameters.margin_price * problem.typical_cost
+        diverts = (master.prices > 0) & (master.prices < highest_price)
         diverts[problem.rows.side] = False
         return np.where(diverts, np.minimum(margin, parameters.margin_of_room * master.room), 0)
 

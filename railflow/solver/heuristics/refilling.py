@@ -49,7 +49,9 @@ class _Chains:
     def __init__(
         self, problem: Problem, candidates: Candidates, prices: Array, random: np.random.Generator
     ) -> None:
-        self._parameters = parameters = problem.parameters.refilling
+        """Index the candidates by the rows that they change."""
+        parameters = problem.parameters.refilling
+        self._parameters = parameters
         self._candidates = candidates
         self._random = random
         self._size = problem.size[candidates.item]
@@ -87,7 +89,8 @@ class _Chains:
         spare = self._spare.copy()
         is_free = self._is_free.copy()
         is_done = np.zeros(len(spare), bool)
-        taken = best = np.empty(0, int)
+        taken = np.empty(0, int)
+        best = taken
         repairs = 0
         while waiting:
             row = waiting.pop(0)
@@ -137,7 +140,8 @@ class _Chains:
         item = self._candidates.item
         which, change = self._on_row(row)
         usable = is_free[item[which]] & (np.abs(change) < self._reach)
-        which, change = which[usable], change[usable]
+        which = which[usable]
+        change = change[usable]
         cost = self._judged(which, [row, *waiting], spare, is_done)
 
         # The cheapest of each item, and the cheapest of those.

@@ -44,7 +44,7 @@ class ColumnGeneration:
         self._balancing_rounds_left = 0
         self._idle_rounds = 0
         self._gain = math.inf  # what the last round's new columns promise
-        self._greatest_gain = 0.0  # that those of any round have
+        self._greatest_gain = 0.0  # the most that any round's have promised
         self._lp_gap = math.inf  # of the last exact round
         self._seconds_an_origin = 0.0  # of heuristic pricing
 

@@ -73,17 +73,16 @@ class Sifter:
         item = problem.columns.item[targets]
         model, _ = self._model(lots, leading, targets)
 
-        # By decision, and then by variable where there is a second index:
-        leading_breaks = breaks(problem, leading, decisions).any(axis=1)
-        change = breaks(problem, targets, decisions) * 1.0 - breaks(
-            problem, leading[item], decisions
-        )
-        surcharges = list(most * change / problem.size[item])
+        # By decision and variable:
+        starts_to_break = breaks(problem, targets, decisions).astype(float)
+        ceases_to_break = breaks(problem, leading[item], decisions)
+        surcharges = list(most * (starts_to_break - ceases_to_break) / problem.size[item])
+
         rows = np.flatnonzero(self.active_rows)
         overflow_prices = self._dearest_prices[rows]
         job = partial(rises_in_cost, model.on_rows(rows), overflow_prices, surcharges, watch.left)
         (rises,) = side_by_side([job])
-        return rises + most * leading_breaks
+        return rises + most * breaks(problem, leading, decisions).any(axis=1)
 
     def _model(self, lots: OpenLots, leading: Array, targets: Array) -> tuple[Model, Choice]:
         """The LP in which lots may go from their leading columns to these, and where it starts."""
