@@ -101,7 +101,7 @@ def test_a_smoothed_bound_is_just_under_the_arc_flow_lp(seed, dense_rows, sample
     smoothed = parameters.Parameters(
         master=MasterParameters(simplex_items=0),
         newton=NewtonParameters(dense_rows=dense_rows),
-        balancing=BalancingParameters(sample=sample),
+        balancing=BalancingParameters(sample=sample, sample_a_row=0),
     )
     monkeypatch.setattr(parameters, "DEFAULTS", smoothed)
     links, shipments = packed_grid(seed, 5, 1500, range(1, 9), spare=0.02)

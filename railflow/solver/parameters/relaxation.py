@@ -120,6 +120,9 @@ class BalancingParameters(NonNegative):
     sample: int = 40_000
     """The items from which it finds the prices, where there are over twice as many."""
 
+    sample_a_row: int = 250
+    """The sample has at least so many for each full row."""
+
     blocks: int = 100
     """The groups of items that take turns."""
 

@@ -110,7 +110,8 @@ class MasterProblem:
         """Find rough prices, from a sample of many items. Returns each item's best column."""
         problem = self.problem
         parameters = problem.parameters.balancing
-        sample = self._open_lots().sample(parameters.sample)
+        for_the_rows = parameters.sample_a_row * np.count_nonzero(self.prices)
+        sample = self._open_lots().sample(max(parameters.sample, int(for_the_rows)))
         placed, self.prices = balance(sample, self.prices, parameters.sweeps, 0, self.watch)
         imbalance = np.abs(problem.load(placed) - self.room)
         self.cost = placed.total(problem.cost) + self.prices @ imbalance
