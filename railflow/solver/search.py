@@ -182,7 +182,10 @@ class Search(SearchState):
             self._repacker.promising = self.small  # whose steps are cheap enough to waste
         elif not self._repacker.promising:
             return
+        before = self.best.choice
         self._offer("repacking", self._repacker.cool(self.gap, self.watch))
+        if self.best.choice is before and not self.small:  # a cooling then takes seconds
+            self._repacker.promising = False
 
     def _rethink_heavy_lots(self, patience: Patience, until: Until) -> None:
         """While the gap is wide: no small change undoes a heavy shipment's bad place."""
@@ -220,9 +223,7 @@ class Search(SearchState):
         found = dive_at_random(self._lp, settled, self._random)
         if self.watch.expired():
             return
-        found = self._repaired(found)
-        for _ in range(self._parameters.refills_a_restart):
-            found = self._refilled(found)
+        found = self._refilled_to_a_stall(self._repaired(found))
         found = self._improved(found, problem.parameters.neighbourhoods.sizes[0])
         self._offer("restarting", cross(problem, self.best.choice, found, self.watch))
 
@@ -239,6 +240,17 @@ class Search(SearchState):
             # After a vast gain, only the rounding of that gain may be in the way of the proof.
             if self.best.choice is start or self.gap > self._parameters.vast_gain * gap_before:
                 return
+
+    def _refilled_to_a_stall(self, choice: Choice) -> Choice:
+        """For a restart's plan, which is worth comparing only once it has had its polish."""
+        stall = self._parameters.first_refills
+        idle = 0
+        while idle < stall.rounds:
+            found = self._refilled(choice)
+            gain = (choice - found).total(self.problem.cost)
+            idle = 0 if gain > stall.progress * self.gap else idle + 1
+            choice = found
+        return choice
 
     def _refilled(self, choice: Choice) -> Choice:
         if self._skips("refilling"):

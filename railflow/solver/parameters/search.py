@@ -49,7 +49,7 @@ class SearchParameters(NonNegative):
     """With more items, a coarse dive comes before the rounds of exact pricing."""
 
     first_refills: Stall = field(default=Stall(2, 0.03))
-    """Ends the refilling that follows the dive."""
+    """Ends the refilling that follows a dive."""
 
     first_polish: Stall = field(default=Stall(2, 0.05))
     """Ends the neighbourhood search that follows that."""
@@ -62,9 +62,6 @@ class SearchParameters(NonNegative):
 
     most_neighbourhood_rounds: int = 5
     """In one turn, however many the items."""
-
-    refills_a_restart: int = 2
-    """The rounds of refilling that a restart's plan gets before it is compared."""
 
     brief_proof: Effort = Effort(steps=50_000, variables=400, nodes=100)
     """Is tried on every problem, after the first good plan."""
