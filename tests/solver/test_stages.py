@@ -29,6 +29,7 @@ from railflow.solver.parameters.relaxation import (
 )
 from railflow.solver.relaxation.column_generation import ColumnGeneration
 from railflow.solver.relaxation.master import MasterProblem
+from railflow.solver.relaxation.open_lots import OpenLots
 from railflow.solver.watch import Watch
 
 
@@ -94,15 +95,10 @@ def test_a_smoothed_lp_leads_to_the_optimum_of_brute_force(seed, always_large):
     check(random_case(seed), cut_short=False)
 
 
-@pytest.mark.parametrize(
-    ("seed", "dense_rows", "sample"), [(0, 0, 9999), (1, 999, 9999), (2, 999, 500)]
-)
-def test_a_smoothed_bound_is_just_under_the_arc_flow_lp(seed, dense_rows, sample, monkeypatch):
-    smoothed = parameters.Parameters(
-        master=MasterParameters(simplex_items=0),
-        newton=NewtonParameters(dense_rows=dense_rows),
-        balancing=BalancingParameters(sample=sample, sample_a_row=0),
-    )
+@pytest.mark.parametrize(("seed", "dense_rows"), [(0, 0), (1, 999)])
+def test_a_smoothed_bound_is_just_under_the_arc_flow_lp(seed, dense_rows, monkeypatch):
+    newton = NewtonParameters(dense_rows=dense_rows)
+    smoothed = parameters.Parameters(master=MasterParameters(simplex_items=0), newton=newton)
     monkeypatch.setattr(parameters, "DEFAULTS", smoothed)
     links, shipments = packed_grid(seed, 5, 1500, range(1, 9), spare=0.02)
     problem, choice = first_plan(railflow.from_frames(links, shipments, unit_cost=1))
@@ -111,6 +107,31 @@ def test_a_smoothed_bound_is_just_under_the_arc_flow_lp(seed, dense_rows, sample
     bound = max(dual.least_value @ problem.count - dual.prices @ problem.room for dual in duals)
     best = arc_flow_optimum(links.assign(capacity=np.floor(links["capacity"])), shipments)
     assert lp.large and 0.999 * best < bound <= best * (1 + 1e-9)
+
+
+def test_balancing_on_a_sample_finds_the_price_of_all_items(monkeypatch):
+    """Half of the tons fit the short link, so its price is what the median ton saves there."""
+    on_a_sample = parameters.Parameters(balancing=BalancingParameters(sample=1000))
+    monkeypatch.setattr(parameters, "DEFAULTS", on_a_sample)
+    rng = np.random.default_rng(0)
+    volumes = rng.lognormal(3, 1, 4000)
+    links = pd.DataFrame({"id": ["short", "long"], "from": "A", "to": "B", "length": [100, 120]})
+    shipments = {"volume": volumes, "unit_cost": rng.uniform(0.1, 0.3, len(volumes))}
+    network = railflow.from_frames(
+        links.assign(capacity=[volumes.sum() / 2, np.inf]),
+        pd.DataFrame({"origin": "A", "destination": "B", **shipments}),
+    )
+    problem, choice = first_plan(network)
+    everyone = np.arange(len(problem))
+    for route in np.unique(problem.columns.route):
+        problem.add(everyone, np.full(len(problem), route))
+    sample = OpenLots(problem, problem.count, problem.room).sample(1000)
+    assert np.count_nonzero(sample.count) <= 1000
+    assert sample.count @ problem.size == pytest.approx(volumes.sum(), rel=0.005)
+    master = MasterProblem(problem, choice, 1e6, Watch(60))
+    for _ in range(2):
+        master.balance()
+    assert master.prices.max() == pytest.approx(20 * 0.2, rel=0.1)
 
 
 @pytest.mark.parametrize("lot", [np.nan, 0.001])
