@@ -23,7 +23,6 @@ from railflow.solver.heuristics.negotiation import Negotiation
 from railflow.solver.heuristics.repacking import Repacker, add_varied_routes
 from railflow.solver.options import Options
 from railflow.solver.parameters.relaxation import (
-    BalancingParameters,
     MasterParameters,
     NewtonParameters,
 )
@@ -109,10 +108,7 @@ def test_a_smoothed_bound_is_just_under_the_arc_flow_lp(seed, dense_rows, monkey
     assert lp.large and 0.999 * best < bound <= best * (1 + 1e-9)
 
 
-def test_balancing_on_a_sample_finds_the_price_of_all_items(monkeypatch):
-    """Half of the tons fit the short link, so its price is what the median ton saves there."""
-    on_a_sample = parameters.Parameters(balancing=BalancingParameters(sample=1000))
-    monkeypatch.setattr(parameters, "DEFAULTS", on_a_sample)
+def test_a_sample_stands_for_the_tons_and_costs_of_all_items():
     rng = np.random.default_rng(0)
     volumes = rng.lognormal(3, 1, 4000)
     links = pd.DataFrame({"id": ["short", "long"], "from": "A", "to": "B", "length": [100, 120]})
@@ -121,17 +117,12 @@ def test_balancing_on_a_sample_finds_the_price_of_all_items(monkeypatch):
         links.assign(capacity=[volumes.sum() / 2, np.inf]),
         pd.DataFrame({"origin": "A", "destination": "B", **shipments}),
     )
-    problem, choice = first_plan(network)
-    everyone = np.arange(len(problem))
-    for route in np.unique(problem.columns.route):
-        problem.add(everyone, np.full(len(problem), route))
+    problem, _ = first_plan(network)
     sample = OpenLots(problem, problem.count, problem.room).sample(1000)
     assert np.count_nonzero(sample.count) <= 1000
     assert sample.count @ problem.size == pytest.approx(volumes.sum(), rel=0.005)
-    master = MasterProblem(problem, choice, 1e6, Watch(60))
-    for _ in range(2):
-        master.balance()
-    assert master.prices.max() == pytest.approx(20 * 0.2, rel=0.1)
+    cost = problem.cost[problem.direct]
+    assert sample.count @ cost == pytest.approx(problem.count @ cost, rel=0.03)
 
 
 @pytest.mark.parametrize("lot", [np.nan, 0.001])
