@@ -2,7 +2,7 @@
 
 Without prices, the cost from each node to a destination is known. Measured against that, an edge
 costs only its *detour* and its price. Dijkstra's method on those weights stops at the cost to beat,
-and so visits only a corridor along the route: an eighth of the nodes is typical.
+and so visits only a corridor along the route, which is wider where prices are high.
 """
 
 from dataclasses import dataclass
@@ -57,15 +57,16 @@ class GoalDirectedSearch:
     ) -> tuple[Array, Routes]:
         """Each trip's cost, and the routes of those for which it is finite."""
         finder = self.finder
-        rates = trips.with_least_haul(LEAST_RATE).rates
-        goals = {term: self._goals_of(trips, term) for term in rates if rates[term].any()}
+        paid = [term for term, rate in trips.rates.items() if term is Term.HAUL or rate.any()]
+        rates = {term: np.maximum(trips.rates[term], LEAST_RATE) for term in paid}
+        goals = {term: self._goals_of(trips, term) for term in paid}
         start = finder.graph.start[trips.origin]
         end = finder.graph.end[trips.destination]
 
         least = np.zeros(len(trips))  # without prices
         for term, of_trips in goals.items():
             distance = [goal.distance[node] for goal, node in zip(of_trips, start, strict=True)]
-            least += np.maximum(rates[term], LEAST_RATE) * distance
+            least += rates[term] * distance
         hopeful = np.flatnonzero(least < below)
         slack = below[hopeful] - least[hopeful]
         price = finder.on_edges(prices)
@@ -80,7 +81,7 @@ class GoalDirectedSearch:
             by_term = []
             for term, of_trips in goals.items():
                 detour = np.array([of_trips[trip].detour for trip in which.tolist()])
-                detour *= scale * np.maximum(rates[term][which, None], LEAST_RATE)
+                detour *= scale * rates[term][which, None]
                 by_term.append(detour)
             weight = reduce(np.add, by_term)
             weight[:, priced] += scale * price[priced]

@@ -58,8 +58,8 @@ class ParametricSearch:
 
     def search_at_medians(self, least: float) -> None:
         """One tree for each origin, which gives good routes and no bound."""
-        median = quantile_of_group(self._family, self._parameter, 0.5)
-        self._probe(np.arange(len(median)), _rounded(np.where(median > 0, median, least)))
+        median = _rounded_medians(self._family, self._parameter, least)
+        self._probe(np.arange(len(median)), median)
 
     def bisect(self, good_enough: GoodEnough | None = None) -> None:
         """Search until the bounds meet the costs, or are near enough to them."""
@@ -140,8 +140,8 @@ def shared_trips(trips: Trips, least: float) -> Trips:
     """The trips at the median rate of their origin, or the `least`, and at its smallest size."""
     family = _families(trips)
     is_timed = _is_timed(trips)
-    median = quantile_of_group(family, _on_parameter(trips.rates, is_timed), 0.5)
-    shared = _at_parameter(trips, is_timed, _rounded(np.where(median > 0, median, least)))
+    median = _rounded_medians(family, _on_parameter(trips.rates, is_timed), least)
+    shared = _at_parameter(trips, is_timed, median)
     return replace(shared, size=quantile_of_group(family, trips.size, 0))
 
 
@@ -150,8 +150,13 @@ def trips_a_tree(trips: Trips) -> float:
     return len(trips) / (_families(trips).max() + 1)
 
 
-def _rounded(rate: Array) -> Array:
-    """To a few values, at which many origins can be searched on one graph."""
+def _rounded_medians(family: Array, parameter: Array, least: float) -> Array:
+    """For each trip, its family's median parameter, or the `least` where that is 0.
+
+    They are rounded to a few values, at which many origins can be searched on one graph.
+    """
+    median = quantile_of_group(family, parameter, 0.5)
+    rate = np.where(median > 0, median, least)
     lowest = rate[rate > 0].min(initial=np.inf)
     steps = np.round(np.log(np.maximum(rate / lowest, 1)) / np.log(RATE_STEP))
     return rate if np.isinf(lowest) else lowest * RATE_STEP**steps

@@ -111,13 +111,14 @@ class MasterProblem:
         problem = self.problem
         parameters = problem.parameters.balancing
         for_the_rows = parameters.sample_a_row * np.count_nonzero(self.prices)
-        sample = self._open_lots().sample(max(parameters.sample, int(for_the_rows)))
+        lots = self._open_lots()
+        sample = lots.sample(max(parameters.sample, int(for_the_rows)))
         placed, self.prices = balance(sample, self.prices, parameters.sweeps, 0, self.watch)
         imbalance = np.abs(problem.load(placed) - self.room)
         self.cost = placed.total(problem.cost) + self.prices @ imbalance
         self._cost_scale = problem.cost_scale(placed)
         self.rough = True
-        best = self.best_columns()
+        best = lots.best_columns(self.prices)
         self.solution = Choice.of(best, self.open_count)
         return best
 
